@@ -12,7 +12,8 @@ import time
 from pathlib import Path
 
 from benchmarks import plain_openhtf, time_split
-from ccfl_station.station.simulation import made_up_barcode, open_station
+from ccfl_station.station.opening import open_station
+from ccfl_station.station.simulation import made_up_barcode
 from ccfl_station.station.station_file import load_station_file
 from tests.rig import REFERENCE, values
 

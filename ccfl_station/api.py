@@ -16,7 +16,7 @@ from ccfl_station.sequences.recipe import Recipe, load_recipe
 from ccfl_station.sequences.record import Measurement, Run, StepResult, Verdict
 from ccfl_station.sequences.step import Needs, step
 from ccfl_station.sequences.steps.power import light
-from ccfl_station.station.simulation import open_station
+from ccfl_station.station.opening import open_station
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import load_station_file
 from ccfl_station.ui.report import write_period_report, write_unit_report

@@ -19,3 +19,10 @@ class CaptureError(InstrumentError):
 
 class Aborted(Exception):
     """The run was stopped, and its bench may no longer be used."""
+
+
+def describe(error: BaseException) -> str:
+    """For a user. Whoever catches an error that is not one of these logs it."""
+    if isinstance(error, InputError | StationError | Aborted):
+        return str(error)
+    return f"Unexpected {type(error).__name__}: {error}. The log has the details."

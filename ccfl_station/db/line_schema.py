@@ -1,15 +1,8 @@
 """The tables by which stations and their server agree on serial numbers, and on what has been forwarded."""
 
-from typing import Any
-
 import sqlalchemy as sa
 
-from ccfl_station.db.schema import UtcTime, metadata
-
-
-def _required(kind: type[sa.types.TypeEngine[Any]], names: str) -> list[sa.Column[Any]]:
-    return [sa.Column(name, kind, nullable=False) for name in names.split()]
-
+from ccfl_station.db.schema import UtcTime, metadata, required
 
 # All that was ever done to `serials`: on a station its own doing, on the server every station's.
 serial_changes = sa.Table(
@@ -17,10 +10,10 @@ serial_changes = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
     sa.Column("change_id", sa.Text, nullable=False, unique=True),
-    *_required(sa.Text, "kind product barcode old_barcode station engineer note"),
-    *_required(sa.Boolean, "simulated"),
-    *_required(sa.Integer, "serial"),
-    *_required(UtcTime, "made_at"),
+    *required(sa.Text, "kind product barcode old_barcode station engineer note"),
+    *required(sa.Boolean, "simulated"),
+    *required(sa.Integer, "serial"),
+    *required(UtcTime, "made_at"),
     sa.Index("changes_by_serial", "product", "simulated", "serial"),
 )
 
@@ -30,19 +23,19 @@ leases = sa.Table(
     sa.Column("product", sa.Text, primary_key=True),
     sa.Column("simulated", sa.Boolean, primary_key=True),
     sa.Column("first_serial", sa.Integer, primary_key=True),
-    *_required(sa.Integer, "last_serial next_serial"),  # only the station's own copy advances
-    *_required(sa.Text, "lease_id station"),
-    *_required(UtcTime, "leased_at"),
+    *required(sa.Integer, "last_serial next_serial"),  # only the station's own copy advances
+    *required(sa.Text, "lease_id station"),
+    *required(UtcTime, "leased_at"),
 )
 
 conflicts = sa.Table(
     "conflicts",
     metadata,
     sa.Column("conflict_id", sa.Text, primary_key=True),  # of the change or the run that the server refused
-    *_required(sa.Text, "product barcode station detail"),
-    *_required(sa.Boolean, "simulated"),
+    *required(sa.Text, "product barcode station detail"),
+    *required(sa.Boolean, "simulated"),
     sa.Column("serial", sa.Integer),
-    *_required(UtcTime, "found_at"),
+    *required(UtcTime, "found_at"),
     *(sa.Column(name, sa.Text) for name in ("resolved_by", "resolution")),
 )
 
@@ -56,6 +49,6 @@ sync_state = sa.Table(
     "sync_state",
     metadata,
     sa.Column("database_id", sa.Text, primary_key=True),
-    *_required(sa.Integer, "runs_seen changes_sent changes_fetched"),
+    *required(sa.Integer, "runs_seen changes_sent changes_fetched"),
     *(sa.Column(name, sa.Text) for name in ("last_run_sent", "last_change_sent", "last_change_fetched")),
 )

@@ -46,6 +46,18 @@ def locate(location: str | Path) -> Path | sa.URL:
     return url.set(drivername="postgresql")
 
 
+def locate_file(location: str | Path) -> Path:
+    if not isinstance(path := locate(location), Path):
+        raise not_a_file()
+    return path
+
+
+def not_a_file() -> InputError:
+    return InputError(
+        "A station has a SQLite file of its own. Give --db its path, and use sync for a server."
+    )
+
+
 def locate_server(location: str) -> sa.URL:
     if not location.strip().startswith("postgres") or isinstance(url := locate(location), Path):
         raise InputError("The line's server is PostgreSQL. Write its URL like postgresql://user@host/name.")

@@ -1,9 +1,9 @@
 """The questions that a database of results answers. docs/results.md describes them."""
 
 from ccfl_station.db.exports import FORMATS, export, export_waveforms
-from ccfl_station.db.filters import Filter, why_empty
-from ccfl_station.db.measured import Series, every_series, gauge_study, measurement_names, series
-from ccfl_station.db.search import (
+from ccfl_station.db.reading.filters import Filter, why_empty
+from ccfl_station.db.reading.measured import Series, every_series, gauge_study, measurement_names, series
+from ccfl_station.db.reading.search import (
     NarrowPass,
     RecalledUnit,
     choices,
@@ -15,9 +15,10 @@ from ccfl_station.db.search import (
     unit_history,
     whole_runs,
 )
+from ccfl_station.db.reading.timing import StepTime, timing
+from ccfl_station.db.reading.yields import ParetoBar, Yield, overall_yield, pareto, yield_by
 from ccfl_station.db.statistics.capability import RULES, Capability, Chart, Signal
 from ccfl_station.db.statistics.gauge import Gauge
-from ccfl_station.db.yields import ParetoBar, StepTime, Yield, overall_yield, pareto, timing, yield_by
 
 __all__ = [
     "FORMATS",

@@ -13,7 +13,7 @@ import sqlalchemy as sa
 from sqlalchemy.dialects import postgresql, sqlite
 
 from ccfl_station.db.schema import instruments, recipes, runs
-from ccfl_station.sequences.record import Measurement, Run, StepResult, Verdict
+from ccfl_station.sequences.record import Run, StepResult, Verdict
 
 Row = tuple[Any, ...]  # in the order of its table's columns
 
@@ -23,22 +23,6 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 def storable(text: str) -> str:
     """PostgreSQL takes no NUL and neither database a lone surrogate, but a garbled reply may hold them."""
     return _UNSTORABLE.sub("\ufffd", text) if text else text
-
-
-def margin_pct(found: Measurement) -> float | None:
-    """The distance to the nearer limit, as a share of the tolerance or, with one limit, of that limit."""
-    value, low, high = found.value, found.low, found.high
-    if value is None or low == high:
-        return None
-    if low is not None and high is not None:
-        return 100 * min(value - low, high - value) / (high - low)
-    if low:
-        return 100 * (value - low) / abs(low)
-    return 100 * (high - value) / abs(high) if high else None
-
-
-def final_measurements(run: Run) -> list[Measurement]:
-    return [found for step in run.steps if not step.superseded for found in step.measurements]
 
 
 def run_row(run: Run, ordered_at: datetime) -> dict[str, object]:
@@ -60,12 +44,12 @@ def progress_row(run: Run) -> dict[str, object]:
 
 
 def outcome_row(run: Run) -> dict[str, object]:
-    final = final_measurements(run)
+    final = run.final_measurements()
     return {
         "verdict": run.verdict,
         "cause": storable(run.cause),
         "first_failure": next((storable(m.name) for m in final if m.verdict is Verdict.FAIL), None),
-        "margin_pct": min((margin for margin in map(margin_pct, final) if margin is not None), default=None),
+        "margin_pct": min((m.margin_pct for m in final if m.margin_pct is not None), default=None),
         "marginal": any(found.marginal for found in final),
     }
 

@@ -27,8 +27,8 @@ class UtcTime(sa.TypeDecorator[datetime]):
         return datetime.fromisoformat(value) if isinstance(value, str) else value and value.astimezone(UTC)
 
 
-def _text(*names: str) -> list[sa.Column[str]]:
-    return [sa.Column(name, sa.Text, nullable=False) for name in names]
+def required(kind: type[sa.types.TypeEngine[Any]], names: str) -> list[sa.Column[Any]]:
+    return [sa.Column(name, kind, nullable=False) for name in names.split()]
 
 
 def _run_key() -> sa.Column[int]:
@@ -37,14 +37,16 @@ def _run_key() -> sa.Column[int]:
 
 metadata = sa.MetaData()
 
-recipes = sa.Table("recipes", metadata, sa.Column("hash", sa.Text, primary_key=True), *_text("text"))
+recipes = sa.Table(
+    "recipes", metadata, sa.Column("hash", sa.Text, primary_key=True), *required(sa.Text, "text")
+)
 
 instruments = sa.Table(
     "instruments",
     metadata,
     sa.Column("bench", sa.BigInteger, primary_key=True),  # a hash of the whole set
     sa.Column("role", sa.Text, primary_key=True),
-    *_text("identity"),
+    *required(sa.Text, "identity"),
 )
 
 # A measurement's name and limits, stored once. The key is a hash of the row, so it is the same everywhere.
@@ -52,7 +54,7 @@ definitions = sa.Table(
     "definitions",
     metadata,
     sa.Column("id", sa.BigInteger, primary_key=True, autoincrement=False),
-    *_text("product", "name", "unit", "source"),
+    *required(sa.Text, "product name unit source"),
     *(sa.Column(name, sa.Double) for name in ("low", "high")),
     sa.Column("loosened", sa.Boolean, nullable=False),
     sa.Index("definitions_by_name", "name"),
@@ -64,7 +66,7 @@ runs = sa.Table(
     metadata,
     sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),
     sa.Column("run_id", sa.Text, nullable=False, unique=True),
-    *_text("station", "operator", "work_order", "product", "revision", "barcode", "sequence", "purpose"),
+    *required(sa.Text, "station operator work_order product revision barcode sequence purpose"),
     sa.Column("simulated", sa.Boolean, nullable=False),
     sa.Column("attempt", sa.Integer, nullable=False),  # as its station counted; v_runs counts all stations
     sa.Column("serial", sa.Integer),
@@ -79,9 +81,9 @@ runs = sa.Table(
     sa.Column("first_failure", sa.Text),
     sa.Column("margin_pct", sa.Double),
     sa.Column("marginal", sa.Boolean, nullable=False, server_default=sa.false()),
-    *_text("cause", "software_version", "writer"),
+    *required(sa.Text, "cause software_version writer"),
     sa.Column("recipe_hash", sa.Text, sa.ForeignKey("recipes.hash"), nullable=False),
-    *(sa.Column(name, sa.JSON, nullable=False) for name in ("eeprom_before", "eeprom")),
+    *required(sa.JSON, "eeprom_before eeprom"),
     sa.Index(
         "runs_by_board",
         *("barcode", "product", "simulated", "purpose", "ordered_at", "run_id", "sequence", "verdict"),
@@ -102,7 +104,7 @@ steps = sa.Table(
     metadata,
     _run_key(),
     sa.Column("position", sa.Integer, primary_key=True),
-    *_text("name", "title", "verdict", "note"),
+    *required(sa.Text, "name title verdict note"),
     sa.Column("attempt", sa.Integer, nullable=False),
     sa.Column("superseded", sa.Boolean, nullable=False),
     sa.Column("offset_s", sa.Double, nullable=False),
@@ -118,8 +120,8 @@ measurements = sa.Table(
     sa.Column("position", sa.SmallInteger, primary_key=True),
     sa.Column("definition", sa.BigInteger, nullable=False),
     sa.Column("value", sa.Double),
-    *(sa.Column(name, sa.Boolean, nullable=False) for name in ("marginal", "superseded")),
-    *_text("verdict", "advice", "detail"),
+    *required(sa.Boolean, "marginal superseded"),
+    *required(sa.Text, "verdict advice detail"),
     sa.Index("measurements_by_definition", "definition", "run", "value", "superseded"),
     sqlite_with_rowid=False,
 )
@@ -129,8 +131,8 @@ waveforms = sa.Table(
     metadata,
     _run_key(),
     *(sa.Column(name, sa.Integer, primary_key=True) for name in ("step", "position")),
-    *_text("signal", "sample_type"),
-    *(sa.Column(name, sa.Double, nullable=False) for name in ("start_s", "interval_s")),
+    *required(sa.Text, "signal sample_type"),
+    *required(sa.Double, "start_s interval_s"),
     sa.Column("clipped", sa.Boolean, nullable=False),
     sa.Column("samples", sa.LargeBinary, nullable=False),  # volts as `sample_type`, compressed with zlib
 )
@@ -141,7 +143,7 @@ serials = sa.Table(
     sa.Column("product", sa.Text, primary_key=True),
     sa.Column("simulated", sa.Boolean, primary_key=True),
     sa.Column("serial", sa.Integer, primary_key=True),
-    *_text("barcode", "station"),
+    *required(sa.Text, "barcode station"),
     sa.Column("written", sa.Boolean, nullable=False),
     sa.Column("adopted", sa.Boolean, nullable=False),
     sa.UniqueConstraint("product", "simulated", "barcode", name="one_serial_a_barcode"),
@@ -151,7 +153,7 @@ replacements = sa.Table(
     "replacements",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    *_text("product", "part", "old_barcode", "barcode", "engineer"),
+    *required(sa.Text, "product part old_barcode barcode engineer"),
     sa.Column("simulated", sa.Boolean, nullable=False),
     sa.Column("serial", sa.Integer, nullable=False),
     sa.Column("declared_at", UtcTime, nullable=False),

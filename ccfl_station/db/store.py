@@ -11,8 +11,9 @@ import sqlalchemy as sa
 
 from ccfl_station.db import rows
 from ccfl_station.db.database import Database
+from ccfl_station.db.location import not_a_file
 from ccfl_station.db.schema import definitions, measurements, runs, steps, waveforms
-from ccfl_station.errors import InputError, StationError
+from ccfl_station.errors import StationError
 from ccfl_station.sequences.record import PRODUCTION, Run, Verdict
 
 _TICK = timedelta(milliseconds=1)
@@ -33,9 +34,7 @@ class Store:
 
     def __init__(self, database: Database) -> None:
         if database.path is None:
-            raise InputError(
-                "A station writes to its own SQLite file. Give --db a path, and use sync for a server."
-            )
+            raise not_a_file()
         self._database = database
         self._locks = database.path.with_name(f"{database.path.name}.writers")
         self._writer = uuid.uuid4().hex

@@ -12,16 +12,18 @@ from typing import Any
 import filelock
 import sqlalchemy as sa
 
-from ccfl_station.db import leases, sqlite_file
-from ccfl_station.db.changes import Change, keep_conflict, record
+from ccfl_station.db import sqlite_file
 from ccfl_station.db.database import Database
 from ccfl_station.db.diagnosis import Refused
 from ccfl_station.db.line_schema import conflicts, outbox, serial_changes, sync_state
 from ccfl_station.db.line_schema import leases as lease_table
+from ccfl_station.db.location import not_a_file
 from ccfl_station.db.rows import ignoring_duplicates
 from ccfl_station.db.schema import runs, serials
+from ccfl_station.db.serials import leases
+from ccfl_station.db.serials.changes import Change, keep_conflict, record
 from ccfl_station.db.transfer import insert_run, load_run
-from ccfl_station.errors import InputError, StationError
+from ccfl_station.errors import StationError
 
 # Short transactions, since other stations wait for the server's, and the test for the station's.
 _CHANGES_SENT_AT_ONCE, _CHANGES_FETCHED_AT_ONCE, RUNS_AT_ONCE = 100, 1000, 20
@@ -56,7 +58,7 @@ def _is_finished() -> sa.ColumnElement[bool]:
 def exchange(local: Database, server: Database) -> Iterator["Exchange"]:
     """One at a time for a file, so that the command may be run beside a station that forwards by itself."""
     if not local.path:
-        raise InputError("Runs are sent from a station's own file. Give --db its path.")
+        raise not_a_file()
     turn = filelock.FileLock(sqlite_file.beside(local.path, ".sync"))
     try:
         turn.acquire(_TURN_WAIT_S)

@@ -48,9 +48,8 @@ class Link:
     ) -> None:
         self.name, self.resource, self._library, self._timeout_s = name, resource, library, timeout_s
         self.clock, self._serial = clock or RealClock(), serial or SerialFormat()
-        self.write_gap_s = self.read_gap_s = (
-            0.0  # a driver sets these for an instrument that must not be hurried
-        )
+        # A driver sets these for an instrument that must not be hurried.
+        self.write_gap_s = self.read_gap_s = 0.0
         self.known: dict[str, str] = {}  # what stands on the instrument; emptied on any doubt
         self.lock = threading.RLock()
         self._session: Any = None

@@ -132,9 +132,8 @@ class KeysightE36300(ScpiSupply):
 
 class SiglentSpd3303x(ScpiSupply):
     rise_s, fall_s = 0.3, 0.8
-    ratings: ClassVar[Ratings] = {
-        "SPD3303X": ((32, 3.2), (32, 3.2))
-    }  # the third channel has a switch for its voltage
+    # The third channel has a switch for its voltage.
+    ratings: ClassVar[Ratings] = {"SPD3303X": ((32, 3.2), (32, 3.2))}
     step_v = step_a = 0.01  # of the SPD3303X-E
     set_volts = "CH{n}:VOLT {value}", "CH{n}:VOLT?"
     set_amps = "CH{n}:CURR {value}", "CH{n}:CURR?"

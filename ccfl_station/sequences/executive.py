@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ccfl_station.errors import Aborted, CaptureError, StationError
+from ccfl_station.errors import Aborted, CaptureError, StationError, describe
 from ccfl_station.instruments.bench import Bench
 from ccfl_station.sequences.context import Board, Context
 from ccfl_station.sequences.events import Listener, Notice, StepFinished, StepStarted
@@ -41,7 +41,7 @@ def outcome_of(error: BaseException) -> Outcome:
     if isinstance(error, StationError):
         return Outcome(Verdict.ERROR, str(error))
     log.error("Unexpected error", exc_info=error)
-    return Outcome(Verdict.ERROR, f"Unexpected {type(error).__name__}: {error}. The log has the details.")
+    return Outcome(Verdict.ERROR, describe(error))
 
 
 @dataclass

@@ -35,6 +35,18 @@ class Measurement:
     marginal: bool = False
     loosened: bool = False
 
+    @property
+    def margin_pct(self) -> float | None:
+        """The distance to the nearer limit, as a share of the tolerance or, with one limit, of that limit."""
+        value, low, high = self.value, self.low, self.high
+        if value is None or low == high:
+            return None
+        if low is not None and high is not None:
+            return 100 * min(value - low, high - value) / (high - low)
+        if low:
+            return 100 * (value - low) / abs(low)
+        return 100 * (high - value) / abs(high) if high else None
+
     def explain(self, advice: str | None = None) -> str:
         """Where to look. Pass a translation of `advice` to have that filled in."""
         channel = re.search(r"\bch(\d)", self.name)
@@ -91,9 +103,12 @@ class Run:
     eeprom: Mapping[str, str] = field(default_factory=dict)
     steps: tuple[StepResult, ...] = ()
 
+    def final_measurements(self) -> list[Measurement]:
+        """Those that count: of each step's last attempt."""
+        return [found for step in self.steps if not step.superseded for found in step.measurements]
+
     def failures(self) -> list[Measurement]:
-        steps = (step for step in self.steps if not step.superseded)
-        return [found for step in steps for found in step.measurements if found.verdict is Verdict.FAIL]
+        return [found for found in self.final_measurements() if found.verdict is Verdict.FAIL]
 
     def to_json(self) -> dict[str, Any]:
         """Everything but the recipe's text and the waveforms."""

@@ -1,15 +1,13 @@
 """Starting the virtual bench, and having its operator load boards."""
 
-import contextlib
 import json
 import socket
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from typing import Any
 
-from ccfl_station.clock import Clock, RealClock, SkippingClock
+from ccfl_station.clock import Clock, SkippingClock
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.home import home
 from ccfl_station.inputs.tomlfile import parse_toml
@@ -18,7 +16,7 @@ from ccfl_station.sequences.recipe import Recipe
 from ccfl_station.simulator.bench import VirtualBench
 from ccfl_station.simulator.defects import parse_defects
 from ccfl_station.simulator.parts_list import BoardParts, ChipParts
-from ccfl_station.station.station import MADE_UP_PREFIX, Station
+from ccfl_station.station.station import MADE_UP_PREFIX
 from ccfl_station.station.station_file import StationFile, StationSetup
 from ccfl_station.station.watchdog import PERIOD_S
 
@@ -117,19 +115,3 @@ def start_virtual_bench(clock: SkippingClock | None = None, **options: Any) -> V
 
 def virtual_setup(bench: VirtualBench) -> StationSetup:
     return StationSetup("the simulator's station file", parse_toml(bench.station_file, StationFile), {})
-
-
-@contextlib.contextmanager
-def open_station(
-    setup: StationSetup | None, db: str | Path | None = None, realtime: bool = False
-) -> Iterator[tuple[Station, VirtualOperator | None]]:
-    """The station of this file or, with none, one on a virtual bench. The operator comes with a simulator."""
-    with contextlib.ExitStack() as stack:
-        skipping = None if setup or realtime else SkippingClock()
-        if setup is None:
-            setup = virtual_setup(stack.enter_context(contextlib.closing(start_virtual_bench(skipping))))
-        station = stack.enter_context(Station(setup, db, skipping or RealClock()))
-        yield (
-            station,
-            VirtualOperator(setup.file.simulator.port, station.clock) if setup.file.simulator else None,
-        )

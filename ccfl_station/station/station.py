@@ -21,7 +21,6 @@ from ccfl_station.inputs.barcode import clean_barcode
 from ccfl_station.instruments.bench import Bench
 from ccfl_station.instruments.hardware import Hardware
 from ccfl_station.instruments.safe_state import make_safe
-from ccfl_station.sequences.bench_check import check_ratings
 from ccfl_station.sequences.context import Board
 from ccfl_station.sequences.events import (
     Event,
@@ -36,6 +35,7 @@ from ccfl_station.sequences.executive import Executive, Halt, outcome_of
 from ccfl_station.sequences.plan import DEFAULT_SEQUENCE, Plan
 from ccfl_station.sequences.recipe import Recipe
 from ccfl_station.sequences.record import PRODUCTION, Run, StepResult, Verdict
+from ccfl_station.sequences.requirements import check_ratings
 from ccfl_station.station.bench_checks import (
     answers_as_simulated,
     claim_bench,
@@ -45,7 +45,7 @@ from ccfl_station.station.bench_checks import (
 )
 from ccfl_station.station.line import Line
 from ccfl_station.station.station_file import StationSetup
-from ccfl_station.station.upkeep import Upkeep
+from ccfl_station.station.upkeep.guard import Upkeep
 from ccfl_station.station.watchdog import PERIOD_S, Watchdog
 
 log = logging.getLogger(__name__)
@@ -114,6 +114,11 @@ class Station:
         self.line.prepare(recipe)
         return plan
 
+    def read_label(self, plan: Plan, scanned: str) -> str:
+        """The barcode as it is stored. Raises InputError if it is refused."""
+        made_up = self.simulated and scanned.startswith(MADE_UP_PREFIX)
+        return clean_barcode(scanned, None if made_up else plan.recipe.file.barcode_pattern)
+
     def stop(self, cause: str = "stopped by the operator") -> None:
         """End the test that is under way, or else the next one: it may be about to begin on another thread.
 
@@ -139,8 +144,7 @@ class Station:
 
         Until then, InputError refuses the barcode, StationError the station, and Aborted answers `stop`.
         """
-        made_up = self.simulated and barcode.startswith(MADE_UP_PREFIX)
-        barcode = clean_barcode(barcode, None if made_up else plan.recipe.file.barcode_pattern)
+        barcode = self.read_label(plan, barcode)
         with self._testing:
             try:
                 self._get_ready(plan, barcode, purpose)

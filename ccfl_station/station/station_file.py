@@ -1,9 +1,6 @@
 """The station file: what this bench is called, where its instruments are, and how its fixture is wired."""
 
-import importlib
-import importlib.util
 import itertools
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,14 +14,15 @@ from ccfl_station.errors import InputError
 from ccfl_station.inputs.tomlfile import Table, parse_toml, read_toml_file, suggest
 from ccfl_station.instruments.hardware import HardwareFile
 from ccfl_station.instruments.i2c import adapter_for
-from ccfl_station.sequences.bench_check import check_station_file
 from ccfl_station.sequences.plan import DEFAULT_SEQUENCE, Plan, make_plan
 from ccfl_station.sequences.recipe import Recipe
+from ccfl_station.sequences.requirements import check_station_file
 from ccfl_station.sequences.step import Step
-from ccfl_station.sequences.steps import BUILT_IN, steps_in
+from ccfl_station.sequences.steps import BUILT_IN
 from ccfl_station.station.line import LineSettings
-from ccfl_station.station.upkeep_settings import UpkeepSettings
-from ccfl_station.station.upkeep_status import counted_relays, instrument_names
+from ccfl_station.station.own_steps import load_own_steps
+from ccfl_station.station.upkeep.settings import UpkeepSettings
+from ccfl_station.station.upkeep.status import counted_relays, instrument_names
 
 PLACEHOLDER = "CHANGE-ME"
 TEMPLATE = Path(__file__).with_name("template.toml")
@@ -145,29 +143,10 @@ def load_station_file(path: Path, allow_placeholders: bool = False) -> StationSe
         )
     steps: dict[str, Step] = {}
     for name in file.step_modules:
-        found = _own_steps(name, path)
+        found = load_own_steps(name, path)
         if taken := found.keys() & (BUILT_IN.keys() | steps.keys()):
             raise InputError(
                 f'{path}: step_modules: {name} has a second step called "{min(taken)}". Rename it.'
             )
         steps |= found
     return StationSetup(str(path), file, steps)
-
-
-def _own_steps(name: str, station_path: Path) -> dict[str, Step]:
-    """From a .py file beside the station file, or an installed module."""
-    try:
-        if name.endswith(".py"):
-            spec = importlib.util.spec_from_file_location(
-                f"own_steps_{Path(name).stem}", station_path.parent / name
-            )
-            assert spec and spec.loader
-            module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-            spec.loader.exec_module(module)
-        else:
-            module = importlib.import_module(name)
-    except Exception as error:
-        raise InputError(
-            f"{station_path}: step_modules: {name} cannot be loaded ({error!r}). Correct it."
-        ) from error
-    return {name: step for name, step in steps_in(module).items() if BUILT_IN.get(name) is not step}

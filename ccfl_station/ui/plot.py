@@ -49,7 +49,7 @@ def _drawing(title: str, panels: Sequence[Panel]) -> Iterator[str]:
     yield _text(_LEFT, 24, title, 'font-size="17" font-weight="bold"')
     for index, panel in enumerate(panels):
         yield from _panel(panel, span_s, _TOP + index * _PANEL + _HEADING, _COLOURS[index % len(_COLOURS)])
-    for time_s in _ticks(*span_s, 10):
+    for time_s in round_ticks(*span_s, 10):
         x = np.interp(time_s, span_s, (_LEFT, _RIGHT))
         yield _text(x, height - 14, format_quantity(time_s, "s", 7), 'text-anchor="middle" fill="#555"')
     yield "</svg>"
@@ -61,9 +61,9 @@ def _panel(panel: Panel, span_s: tuple[float, float], top: float, colour: str) -
     margin = max(0.06 * np.ptp(values), 1e-5 * np.abs(values).max(), 1e-12)
     span = values.min() - margin, values.max() + margin
     yield _text(_LEFT, top - 8, panel.heading, f'fill="{colour}"')
-    for x in np.interp(_ticks(*span_s, 10), span_s, (_LEFT, _RIGHT)):
+    for x in np.interp(round_ticks(*span_s, 10), span_s, (_LEFT, _RIGHT)):
         yield f'<path d="M{x:.1f} {top}V{bottom}" stroke="#e4e4e4"/>'
-    for value in _ticks(*span, 5):
+    for value in round_ticks(*span, 5):
         y = np.interp(value, span, (bottom, top))
         yield f'<path d="M{_LEFT} {y:.1f}H{_RIGHT}" stroke="#e4e4e4"/>'
         yield _text(_LEFT - 8, y + 4, format_quantity(value, panel.unit, 7), 'text-anchor="end" fill="#555"')
@@ -71,12 +71,6 @@ def _panel(panel: Panel, span_s: tuple[float, float], top: float, colour: str) -
     xs, ys = np.interp(times, span_s, (_LEFT, _RIGHT)), np.interp(values, span, (bottom, top))
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
     yield f'<polyline points="{points}" fill="none" stroke="{colour}" stroke-linejoin="round"/>'
-
-
-def _ticks(low: float, high: float, at_most: int) -> list[float]:
-    power = 10.0 ** math.floor(math.log10((high - low) / at_most))
-    step = next(power * factor for factor in (1, 2, 5, 10, 20) if (high - low) / (power * factor) <= at_most)
-    return [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 def _text(x: float, y: float, text: str, style: str) -> str:
@@ -104,3 +98,10 @@ def _png(svg: bytes) -> bytes:
     buffer = QBuffer()
     QImageWriter(buffer, b"png").write(image)
     return bytes(buffer.data().data())
+
+
+def round_ticks(low: float, high: float, most: int) -> list[float]:
+    """Multiples of 1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10((high - low) / most))
+    step = next(power * factor for factor in (1, 2, 5, 10, 20) if (high - low) / (power * factor) <= most)
+    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

@@ -1,10 +1,11 @@
 """Stored results in words, alike on the terminal and in a report."""
 
+import re
 from datetime import datetime
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ccfl_station.db.yields import Yield
+    from ccfl_station.db.reading.yields import Yield
     from ccfl_station.sequences.record import Measurement, Run
 
 
@@ -44,8 +45,8 @@ def limits_text(low: float | None, high: float | None, unit: str) -> str:
     return f"at least {low_text}" if high is None else f"{low_text} to {high_text}"
 
 
-def local_time(moment: datetime) -> str:
-    return f"{moment.astimezone():%Y-%m-%d %H:%M:%S}"
+def local_time(moment: datetime, form: str = "%Y-%m-%d %H:%M:%S") -> str:
+    return moment.astimezone().strftime(form)
 
 
 def _marks(run: "Run") -> list[str]:
@@ -94,3 +95,17 @@ def yield_figures(found: "Yield") -> dict[str, str]:
         "Mean test": "—" if found.mean_test_s is None else f"{found.mean_test_s:.1f} s",
         "Tests an hour": number(found.tests_per_hour, 0),
     }
+
+
+_CONTROL_CODES = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return _CONTROL_CODES.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def setting_text(value: object) -> str:
+    """A register field's value, as a recipe spells it."""
+    if isinstance(value, tuple):
+        return " ".join(map(str, value))
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -8,7 +8,7 @@ import time
 
 from ccfl_station.simulator.bench import VirtualBench
 from ccfl_station.simulator.faults import Fault
-from ccfl_station.station.simulation import open_station
+from ccfl_station.station.opening import open_station
 from ccfl_station.station.station_file import load_station_file
 from tests.faults.processes import RECIPE, Command, wait_for, write_files
 

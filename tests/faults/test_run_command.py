@@ -14,7 +14,7 @@ import pytest
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.sequences.events import Prompted, StepFinished
 from ccfl_station.simulator.faults import Fault
-from ccfl_station.station.upkeep import Upkeep
+from ccfl_station.station.upkeep.guard import Upkeep
 from ccfl_station.ui.cli.inbox import Inbox
 from ccfl_station.ui.cli.main import main
 from tests.faults.processes import Command, wait_for, write_files

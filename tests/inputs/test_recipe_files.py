@@ -43,6 +43,23 @@ def test_western_code_page(load):
     assert (file.description, file.controller[0].settings.stagger[1]) == ("Größe", 1.5e-3)
 
 
+@pytest.mark.parametrize(
+    ("word", "encoding", "noted"),
+    [
+        ("Příliš jasné", "cp1250", True),
+        ("Płyta główna", "cp1250", True),
+        ("Işık ölçümü", "cp1254", True),
+        ("Diseño", "cp1252", True),
+        ("Carte à lampes", "cp1252", False),
+        ("Prüfung für Café", "cp1252", False),
+    ],
+)
+def test_accents_are_read_in_the_language_that_they_spell(load, caplog, word, encoding, noted):
+    text = changed("description", f'"{word}"').replace("Ω", "Ohm").replace("1.5 ms", "1500 µs")
+    assert load(text, encoding).description == word
+    assert ("the encoding is ambiguous" in caplog.text) == noted
+
+
 def test_decodings_may_differ_in_comments_alone(load):
     ascii_only = TEXT.replace("Ω", "Ohm")
     assert load("# 検査\n" + ascii_only, "cp932") == load(TEXT)

@@ -10,7 +10,7 @@ import tempfile
 from contextlib import closing
 from pathlib import Path
 
-from ccfl_station.db.rework import declare_replacement
+from ccfl_station.db.serials.rework import declare_replacement
 from ccfl_station.db.versions import SCHEMA_VERSION
 from tests.rig import REFERENCE, open_rig
 

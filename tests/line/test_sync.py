@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from ccfl_station.db import sync
 from ccfl_station.db.backup import back_up, restore
 from ccfl_station.db.database import Database
-from ccfl_station.db.rework import declare_replacement, list_conflicts
+from ccfl_station.db.serials.rework import declare_replacement, list_conflicts
 from ccfl_station.errors import StationError
 from ccfl_station.instruments.waveform.trace import Trace
 from ccfl_station.sequences.record import Verdict, Waveform

@@ -86,7 +86,7 @@ def test_filters_reach_the_query():
     for option in ("--product", "--station", "--operator", "--work-order", "--recipe", "--since"):
         done = ask("results", "list", option, "2999-01-01", "--json")
         assert (json.loads(done.stdout), done.stderr[:14]) == ([], "No run matches")
-    for bad, message in ((["--since", "01/02/2026"], "not a day"), (["--verdict", "ok"], "not a verdict")):
+    for bad, message in ((["--since", "01/02/2026"], "no date"), (["--verdict", "ok"], "not a verdict")):
         with pytest.raises(InputError, match=message):
             ask("results", "yield", *bad)
 

@@ -6,7 +6,7 @@ import pytest
 from ccfl_station.clock import SkippingClock
 from ccfl_station.simulator.bench import VirtualBench
 from ccfl_station.station import upkeep
-from ccfl_station.station.doctor import check_bench
+from ccfl_station.station.doctor.checks import check_bench
 from ccfl_station.station.simulation import VirtualOperator
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import load_station_file

@@ -14,7 +14,7 @@ from ccfl_station.clock import SkippingClock
 from ccfl_station.instruments.i2c import linux
 from ccfl_station.simulator.bench import FAMILIES, VirtualBench
 from ccfl_station.station import logs
-from ccfl_station.station.doctor import check_bench, check_station
+from ccfl_station.station.doctor.checks import check_bench, check_station
 from ccfl_station.station.simulation import virtual_setup
 from ccfl_station.station.station_file import TEMPLATE, load_station_file
 from ccfl_station.ui.cli.main import app

@@ -4,13 +4,13 @@ from contextlib import closing
 
 import pytest
 
-from ccfl_station.db.filters import Filter
-from ccfl_station.db.yields import overall_yield
+from ccfl_station.db.reading.filters import Filter
+from ccfl_station.db.reading.yields import overall_yield
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.sequences.plan import make_plan
-from ccfl_station.station.golden import check_golden, forget_golden, golden_plan, record_golden
-from ccfl_station.station.logbook import Reading
-from ccfl_station.station.upkeep_settings import GoldenSettings
+from ccfl_station.station.upkeep.golden import check_golden, forget_golden, golden_plan, record_golden
+from ccfl_station.station.upkeep.logbook import Reading
+from ccfl_station.station.upkeep.settings import GoldenSettings
 from tests.rig import command, edited, failed
 
 # A short sequence with real values keeps these tests quick.

@@ -108,7 +108,7 @@ SCOPE = 'resource = "TCPIP0::CHANGE-ME.invalid::5555::SOCKET"\nprobe'
             'scope = "03/04/2031"',
             "calibration.due.scope: '03/04/2031' is no date. Write",
         ),
-        ("# scope = 2031-03-25", "scope = 2031", "calibration.due.scope: 2031 is no date. Write"),
+        ("# scope = 2031-03-25", "scope = 2031", "calibration.due.scope: '2031' is no date. Write"),
         ("# scope =", "scpe =", 'calibration.due: no instrument is called "scpe". Did you mean "scope"?'),
         ("enable = 100_000", "enabel = 1", 'wear.relay: no counted relay is called "enabel". Did you mean'),
         ("pins = 50_000", "pins = 0", "wear.pins: 0 does not fit. It should be greater"),

@@ -7,7 +7,7 @@ import pytest
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.sequences.events import Notice
 from ccfl_station.simulator.wiring import RELAYS
-from ccfl_station.station.logbook import Logbook
+from ccfl_station.station.upkeep.logbook import Logbook
 from tests.rig import REFERENCE, command
 
 

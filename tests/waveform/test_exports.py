@@ -58,6 +58,7 @@ LAYOUTS = {
     "channels called A and B": ("Time,A,B\n" + rows(PLAIN + ",{v}"), "A V", "B V"),
     "T is not the time": ("TimeUs,T (°C)\n" + rows("{us:.0f},{v}"), "T °C"),
     "time last": ("CH1,Time (s)\n" + rows("{v},{t}"), "CH1 V"),
+    "keys last": ("A,V,Vertical Units\nCH2,CH1,TIME\n" + rows("{v},{v},{t}"), "CH2 A", "CH1 V"),
     "numbered rows": ("#,Time(us),CH1(mV)\n" + rows("{n},{us:.1f},{mv:.0f}"), "CH1 V"),
     "quoted decimal commas": ("t,v\n" + rows('"{t:.6f}";"{v}"').replace(".", ",").replace(";", ","), "v V"),
     "Rigol DS1000Z": (

@@ -6,7 +6,7 @@ import pytest
 from ccfl_station.inputs.tomlfile import parse_toml
 from ccfl_station.sequences.limit import check
 from ccfl_station.sequences.step import step
-from ccfl_station.station import pin, simulation
+from ccfl_station.station import opening, pin, simulation
 from ccfl_station.station.station_file import StationFile
 from tests.rig import edited
 from tests.window.desk import open_desk, wait_until
@@ -39,7 +39,7 @@ def sit(qapp, monkeypatch, cheap_pin):
             file = parse_toml(f"{bench.station_file}\n{extra}", StationFile)
             return replace(usual_setup(bench), file=file, steps={"look": look})
 
-        monkeypatch.setattr(simulation, "virtual_setup", virtual_setup)
+        monkeypatch.setattr(opening, "virtual_setup", virtual_setup)
         desk = stack.enter_context(open_desk(**launch))
         desk.bench = benches[-1] if benches else None
         return desk

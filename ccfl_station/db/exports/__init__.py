@@ -11,9 +11,9 @@ import sqlalchemy as sa
 
 from ccfl_station.db.database import Database
 from ccfl_station.db.exports import records, stdf, tables
-from ccfl_station.db.filters import Filter, why_empty
+from ccfl_station.db.reading.filters import Filter, why_empty
+from ccfl_station.db.reading.search import whole_runs
 from ccfl_station.db.schema import runs
-from ccfl_station.db.search import whole_runs
 from ccfl_station.errors import InputError
 from ccfl_station.sequences.record import Run
 
@@ -117,6 +117,7 @@ def _lot(database: Database, where: Filter) -> stdf.Lot:
             for column in columns
         ),
     )
+    finished = runs.c.verdict.is_not(None)  # only those are written
     with database.reading() as connection:
-        started_at, simulated, *shared = connection.execute(query.where(*where.conditions())).one()
+        started_at, simulated, *shared = connection.execute(query.where(*where.conditions(), finished)).one()
     return stdf.Lot(started_at, bool(simulated), dict(zip(stdf.LOT_FIELDS, shared, strict=True)))

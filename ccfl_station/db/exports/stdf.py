@@ -11,7 +11,6 @@ from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import BinaryIO, NamedTuple
 
-from ccfl_station.db.rows import final_measurements
 from ccfl_station.sequences.record import Measurement, Run, Verdict, iso_time
 
 LOT_FIELDS = ("work_order", "product", "station", "sequence", "revision", "operator", "software_version")
@@ -28,7 +27,7 @@ _NO_RESULT, _NO_TEST_VERDICT, _TEST_FAILED = 0x02, 0x40, 0x80
 _ABOVE, _BELOW, _LIMITS_PASS = 0x08, 0x10, 0xC0
 # OPT_FLAG; bit 1 is always set
 _NO_SPEC_LIMITS, _NO_LOW, _NO_HIGH = 0x0E, 0x40, 0x80
-_NO_COORDINATE, _NO_COUNT, _LARGEST = -32768, 0xFFFF_FFFF, 3.4e38
+_NO_COORDINATES, _NO_COUNT, _LARGEST = (-32768, -32768), 0xFFFF_FFFF, 3.4e38
 _SPELLED = str.maketrans({"Ω": "Ohm", "°": "deg", "μ": "u"})
 
 
@@ -68,17 +67,18 @@ def write_stdf(runs: Iterable[Run], file: BinaryIO, lot: Lot) -> None:
 
 def _part(run: Run) -> bytes:
     assert run.verdict
-    tests = [_test(found) for found in final_measurements(run)]
+    tests = [_test(found) for found in run.final_measurements()]
     flags = {Verdict.PASS: 0, Verdict.FAIL: _PART_FAILED}.get(run.verdict, _ABNORMAL_END | _NO_PART_VERDICT)
+    flags, count, bin_number = flags | _RETEST * (run.attempt > 1), min(len(tests), 65535), _BINS[run.verdict]
     result = (
-        *(_HEAD, _SITE, flags | _RETEST * (run.attempt > 1), min(len(tests), 65535)),
-        *(
-            _BINS[run.verdict],
-            _BINS[run.verdict],
-            _NO_COORDINATE,
-            _NO_COORDINATE,
-            _time(run.duration_s * 1000),
-        ),
+        _HEAD,
+        _SITE,
+        flags,
+        count,
+        bin_number,
+        bin_number,
+        *_NO_COORDINATES,
+        _time(run.duration_s * 1000),
     )
     about = (
         f"{'SIMULATED ' * run.simulated}run={run.run_id} started={iso_time(run.started_at)} "

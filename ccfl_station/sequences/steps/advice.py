@@ -48,3 +48,6 @@ PHASING = "the channels are not equally phased: replace the controller"
 RETRY = "channel {channel} does not retry as it should: replace the controller"
 CLEARING = "a fault does not clear this way: check the supply monitor, or replace the controller"
 MEMORY_LOCK = "user memory can be written while it is locked: replace the controller"
+GOLDEN_DRIFT = (
+    "the golden board reads otherwise than it did: check the test pins, lamps, probes and calibration"
+)

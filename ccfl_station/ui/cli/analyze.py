@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ccfl_station.ui.cli import options
-from ccfl_station.ui.cli.terminal import print_json, print_table, printable
+from ccfl_station.ui.cli.terminal import print_json, print_table
+from ccfl_station.ui.wording import printable
 
 if TYPE_CHECKING:
     from ccfl_station.instruments.waveform.summary import Summary

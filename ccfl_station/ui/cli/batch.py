@@ -13,12 +13,13 @@ from ccfl_station.instruments.scanner import SerialScanner
 from ccfl_station.sequences import events
 from ccfl_station.sequences.recipe import Recipe
 from ccfl_station.sequences.record import Run, Verdict
-from ccfl_station.station.simulation import made_up_barcode, open_station
+from ccfl_station.station.opening import open_station
+from ccfl_station.station.simulation import made_up_barcode
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import StationSetup
-from ccfl_station.ui.cli.inbox import Inbox, warn
+from ccfl_station.ui.cli.inbox import Inbox
 from ccfl_station.ui.cli.options import MISMATCH, STATION_ERROR
-from ccfl_station.ui.cli.terminal import print_json
+from ccfl_station.ui.cli.terminal import print_json, warn
 
 _EXIT_CODES = {Verdict.PASS: 0, Verdict.FAIL: MISMATCH}
 

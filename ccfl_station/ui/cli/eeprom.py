@@ -12,6 +12,7 @@ import typer
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.terminal import console, print_json, print_table
+from ccfl_station.ui.wording import setting_text
 
 if TYPE_CHECKING:
     from ccfl_station.devices.eeprom import Eeprom
@@ -159,20 +160,10 @@ def _report(
         print_json(report | more)
     for key in () if json else report["eeprom"]:
         side, heading = ("found", "Was") if more else ("recipe", "Recipe, if different" if recipe else "")
-        others = {name: _text(both[side]) for name, both in report["differences"][key].items()}
+        others = {name: setting_text(both[side]) for name, both in report["differences"][key].items()}
         rows = [
-            (name, _text(value), others.get(name))
+            (name, setting_text(value), others.get(name))
             for name, value in (report["settings"][key] | report["user_memory"][key]).items()
         ]
         print_table(["Field", "Value", heading], rows, f"{key}, F0h to FFh: {report['eeprom'][key]}")
     return any(report["differences"].values())
-
-
-def _text(value: object) -> str:
-    return (
-        " ".join(map(str, value))
-        if isinstance(value, tuple)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )

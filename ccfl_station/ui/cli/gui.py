@@ -1,4 +1,4 @@
-"""ccfl-station gui, and pin"""
+"""ccfl-station gui"""
 
 import gc
 from enum import StrEnum
@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ccfl_station.errors import InputError
 from ccfl_station.ui.cli import options
-from ccfl_station.ui.cli.run import check_bench_options, load_bench
+from ccfl_station.ui.cli.bench_choice import check_bench_options, load_bench
 
 app = typer.Typer()
 
@@ -27,7 +26,7 @@ def gui(
     station: options.StationPath = None,
     sequence: options.SequenceName = "production",
     operator: options.Operator = "",
-    work_order: Annotated[str, typer.Option(metavar="TEXT", help="Stored with each run.")] = "",
+    work_order: options.WorkOrder = "",
     language: Annotated[Language | None, typer.Option(help="Otherwise the one last used.")] = None,
     db: options.Db = None,
     trace: options.Trace = None,
@@ -73,24 +72,3 @@ def gui(
         language=language and language.value,
     )
     run_window(application, launch)
-
-
-@app.command(epilog=options.example("ccfl-station pin"))
-def pin() -> None:
-    """Set or change the PIN of the window's engineer pages."""
-    from ccfl_station.station.pin import Pin, station_pin_file
-
-    stored = Pin(station_pin_file())
-    if stored.is_set() and not stored.opens(_ask("Present PIN")):
-        raise InputError(
-            f"That is not the present PIN. If it is lost, delete {stored.path} and set a new one."
-        )
-    new = _ask("New PIN")
-    if _ask("New PIN again") != new:
-        raise InputError("The two PINs differ, so nothing was changed. Try again.")
-    stored.set(new)
-    print("The PIN is set.")
-
-
-def _ask(what: str) -> str:
-    return str(typer.prompt(what, hide_input=True, err=True))

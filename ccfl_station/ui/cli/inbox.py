@@ -11,17 +11,13 @@ from collections import deque
 from collections.abc import Callable
 
 from ccfl_station.sequences.events import Event, Prompted, StepFinished
-from ccfl_station.ui.cli.terminal import printable
+from ccfl_station.ui.cli.terminal import warn
 
 _ANSWERS = {"y": True, "yes": True, "n": False, "no": False}
 _LINE_END = re.compile(rb"[\r\n\t]")  # on bytes, since text methods take GS1's separator for a line end
 _LONGEST = 4096  # far more than a barcode may have, so a line that is cut here is still refused
 _READ_AHEAD = 10_000
 _POLL_S = 0.02
-
-
-def warn(text: str) -> None:
-    print(printable(text), file=sys.stderr, flush=True)
 
 
 class Inbox:

@@ -1,28 +1,37 @@
 """The ccfl-station command."""
 
+import logging
 import sys
 from typing import Annotated
 
 import typer
 
 from ccfl_station import __version__
-from ccfl_station.errors import Aborted, InputError, StationError
+from ccfl_station.errors import Aborted, InputError, StationError, describe
 from ccfl_station.ui.cli import (
     analyze,
-    bench,
+    backup,
+    doctor,
     eeprom,
+    exports,
+    golden,
     gui,
-    line,
+    init,
+    pin,
+    quality,
     recipe,
     results,
     run,
     serials,
     simulator,
     stats,
+    sync,
+    upkeep,
 )
 from ccfl_station.ui.cli.options import BAD_INPUT, STATION_ERROR, command_group
-from ccfl_station.ui.cli.terminal import printable
+from ccfl_station.ui.cli.terminal import warn
 
+log = logging.getLogger(__name__)
 _TYPER_INTERRUPTED = 130
 
 app = command_group(
@@ -30,17 +39,12 @@ app = command_group(
     "ccfl-station run --simulate",
     completion=True,
 )
-app.add_typer(run.app)
-app.add_typer(gui.app)
-app.add_typer(recipe.app, name="recipe")
-app.add_typer(results.app, name="results")
-app.add_typer(serials.app, name="serials")
-app.add_typer(stats.app, name="stats")
-app.add_typer(eeprom.app, name="eeprom")
-app.add_typer(analyze.app)
-app.add_typer(line.app)
-app.add_typer(bench.app)
-app.add_typer(simulator.app)
+results.app.add_typer(quality.app)
+results.app.add_typer(exports.app)
+for commands in (run, gui, pin, analyze, init, doctor, simulator, sync, backup):
+    app.add_typer(commands.app)
+for group in (recipe, results, serials, stats, eeprom, upkeep, golden):
+    app.add_typer(group.app, name=group.__name__.rpartition(".")[2])
 
 
 def _print_version(asked: bool) -> None:
@@ -67,13 +71,13 @@ def main() -> None:
         print("Stopped.", file=sys.stderr)
         sys.exit(STATION_ERROR)
     except (InputError, StationError, Aborted) as error:
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        warn(f"Error: {error}")
         sys.exit(BAD_INPUT if isinstance(error, InputError) else STATION_ERROR)
     except Exception as error:
         # Python's own exit code, 1, would say that a unit failed.
-        from ccfl_station.sequences.executive import outcome_of
         from ccfl_station.station.logs import start_logging
 
         start_logging()
-        print(f"Error: {printable(outcome_of(error).cause)}", file=sys.stderr)
+        log.exception("Unexpected error")
+        warn(f"Error: {describe(error)}")
         sys.exit(STATION_ERROR)

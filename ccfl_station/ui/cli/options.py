@@ -23,6 +23,7 @@ SequenceName = Annotated[
     str, typer.Option("--sequence", metavar="NAME", help="production, audit, program, or the recipe's own.")
 ]
 Operator = Annotated[str, typer.Option("--operator", metavar="ID", help="Who is testing.")]
+WorkOrder = Annotated[str, typer.Option("--work-order", metavar="TEXT", help="Stored with each run.")]
 Simulate = Annotated[bool, typer.Option("--simulate", help="Use a virtual bench and board.")]
 Seed = Annotated[
     int | None, typer.Option("--seed", metavar="N", help="Simulated: draw the same boards again.")
@@ -55,3 +56,11 @@ def command_group(about: str, sample: str, completion: bool = False) -> typer.Ty
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )
+
+
+def own_database(db: str | None, simulated: bool = False) -> str | Path:
+    """Without --db: the production database or, while there is none, the simulated one."""
+    from ccfl_station.home import default_database
+
+    only_simulated = not default_database(False).exists() and default_database(True).exists()
+    return db or default_database(simulated or only_simulated)

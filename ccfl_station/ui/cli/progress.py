@@ -2,8 +2,8 @@
 
 from ccfl_station.sequences import events
 from ccfl_station.sequences.record import PRODUCTION, Run, StepResult, Verdict
-from ccfl_station.ui.cli.terminal import VERDICT_STYLES, console, printable
-from ccfl_station.ui.wording import limits_text, value_text
+from ccfl_station.ui.cli.terminal import VERDICT_STYLES, console
+from ccfl_station.ui.wording import limits_text, printable, value_text
 
 
 class Progress:

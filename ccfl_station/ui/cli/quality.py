@@ -8,8 +8,9 @@ import typer
 
 from ccfl_station.errors import InputError
 from ccfl_station.ui.cli import stats
-from ccfl_station.ui.cli.answers import Csv, High, Low, Output, Query, query_command, read_limit
 from ccfl_station.ui.cli.options import Json, example
+from ccfl_station.ui.cli.output import Csv, Output
+from ccfl_station.ui.cli.query import High, Low, Query, query_command, read_limit
 from ccfl_station.ui.wording import number, percent, yield_figures
 
 if TYPE_CHECKING:
@@ -66,7 +67,11 @@ def pareto(query: Query, json: Json = False, csv: Csv = False) -> None:
 
     output, bars = Output(json, csv), queries.pareto(query.database, query.where)
     _marked_rows(
-        *(query, output, queries.ParetoBar, bars, "First failures"),
+        query,
+        output,
+        queries.ParetoBar,
+        bars,
+        "First failures",
         ["Measurement", "Boards", "Share", "Cumulative", ""],
         [
             (b.name, b.boards, percent(b.pct), percent(b.cumulative_pct), _bar(b.pct, bars[0].pct))
@@ -163,7 +168,11 @@ def timing(
     output, times = Output(json, csv), queries.timing(query.database, query.where, latest)
     most = max((t.share_pct for t in times), default=0)
     _marked_rows(
-        *(query, output, queries.StepTime, times, "Seconds by step"),
+        query,
+        output,
+        queries.StepTime,
+        times,
+        "Seconds by step",
         ["Step", "Mean", "Median", "95 %", "Most", "Repeats", "Share", ""],
         [
             (

@@ -10,8 +10,8 @@ import typer
 
 from ccfl_station.errors import InstrumentError
 from ccfl_station.ui.cli import options
-from ccfl_station.ui.cli.terminal import console, print_json, print_table, printable
-from ccfl_station.ui.wording import limits_text
+from ccfl_station.ui.cli.terminal import console, print_json, print_table
+from ccfl_station.ui.wording import limits_text, printable
 
 if TYPE_CHECKING:
     from ccfl_station.sequences.plan import Plan
@@ -100,7 +100,7 @@ def _plan(recipe: str, sequence: str, station: Path | None) -> "Plan":
 def _check_supplies(plan: "Plan", station: Path) -> None:
     from ccfl_station.clock import RealClock
     from ccfl_station.instruments.hardware import Hardware
-    from ccfl_station.sequences.bench_check import check_ratings
+    from ccfl_station.sequences.requirements import check_ratings
     from ccfl_station.station.station_file import load_station_file
 
     try:

@@ -1,14 +1,14 @@
-"""ccfl-station results: runs and units, reports and exports. The statistics are in quality.py."""
+"""ccfl-station results: runs and units."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ccfl_station.errors import InputError
-from ccfl_station.ui.cli import options, quality
-from ccfl_station.ui.cli.answers import Csv, Output, Query, query_command, run_command
+from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.options import Json, example
+from ccfl_station.ui.cli.output import Csv, Output
+from ccfl_station.ui.cli.query import UNIT_HELP, Query, RunId, query_command, run_command
 from ccfl_station.ui.cli.terminal import print_json, print_table
 from ccfl_station.ui.wording import limits_text, local_time, percent, run_facts, run_note, value_text
 
@@ -18,11 +18,6 @@ if TYPE_CHECKING:
 app = options.command_group("Query stored results.", "ccfl-station results list")
 
 Limit = Annotated[int, typer.Option(min=1, max=10**9, metavar="N", help="The most runs to list.")]
-OutputPath = Annotated[
-    Path, typer.Option("--output", "-o", metavar="PATH", help="Replaced only when complete.")
-]
-RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or its start.")]
-_UNIT = 'A serial number, a barcode, or three bytes of user memory such as "00 01 2C".'
 _RUN_COLUMNS = (
     "run_id", "started_at", "station", "operator", "work_order", "product", "barcode", "serial", "attempt",
     "sequence", "purpose", "simulated", "verdict", "duration_s", "cause",
@@ -74,7 +69,7 @@ def show(query: Query, run_id: RunId, json: Json = False, csv: Csv = False) -> N
 @app.command(epilog=example('ccfl-station results unit "00 01 2C"'))
 @query_command
 def unit(
-    query: Query, unit: Annotated[str, typer.Argument(help=_UNIT)], json: Json = False, csv: Csv = False
+    query: Query, unit: Annotated[str, typer.Argument(help=UNIT_HELP)], json: Json = False, csv: Csv = False
 ) -> None:
     """List every run of one unit, oldest first."""
     from ccfl_station.db import queries
@@ -84,9 +79,6 @@ def unit(
         reason = query.why_empty() or f"See results list --search.{query.elsewhere}"
         raise InputError(f"No run has the serial, barcode or user memory {unit!r}. {reason}")
     _print_runs(history, output)
-
-
-app.add_typer(quality.app)
 
 
 @app.command(epilog=example("ccfl-station results narrow --within 2 --since today"))
@@ -159,62 +151,6 @@ def recall(query: Query, json: Json = False, csv: Csv = False) -> None:
     )
     passed = sum(each.passes > 0 for each in units)
     output.note(f"Units: {len(units)}. Passed in these runs: {passed}." if units else query.why_empty())
-
-
-@app.command(epilog=example("ccfl-station results report --since 2026-01-05 --output week.html"))
-@query_command
-def report(
-    query: Query,
-    unit: Annotated[
-        str | None, typer.Argument(help=f"{_UNIT} Without it, the report is of a period.")
-    ] = None,
-    output: OutputPath = Path("report.html"),
-) -> None:
-    """Write a printable HTML report of a unit or a period."""
-    from ccfl_station.ui.report import write_period_report, write_unit_report
-
-    if unit is None:
-        write_period_report(query.database, query.where, output)
-    else:
-        write_unit_report(query.database, unit, output, query.where)
-    Output(False, False).note(f"Wrote {output}.")
-
-
-@app.command(epilog=example("ccfl-station results export --format stdf --work-order W17 --output W17.stdf"))
-@query_command
-def export(
-    query: Query,
-    output: OutputPath,
-    format: Annotated[
-        str | None,
-        typer.Option(
-            metavar="NAME", help="csv, xlsx, json, stdf, openhtf or junit; else by the file's suffix."
-        ),
-    ] = None,
-) -> None:
-    """Write runs to a file for another program."""
-    from ccfl_station.db import queries
-
-    by_suffix = (name for name, suffix in queries.FORMATS.items() if suffix == output.suffix.lower())
-    if not (format := format or next(by_suffix, None)):
-        raise InputError(f"The name {output} shows no format. Add --format: {', '.join(queries.FORMATS)}.")
-    count = queries.export(query.database, query.where, format.lower(), output)
-    Output(False, False).note(f"Wrote {count} run{'s' * (count != 1)} to {output}.")
-
-
-@app.command(epilog=example("ccfl-station results waveforms 3f2a --output captures"))
-@run_command
-def waveforms(
-    query: Query, run_id: RunId, output: Annotated[Path, typer.Option("--output", "-o", metavar="FOLDER")]
-) -> None:
-    """Write the waveforms behind a failure as CSV files, which analyze reads."""
-    from ccfl_station.db import queries
-
-    if not (paths := queries.export_waveforms(queries.find_run(query.database, run_id), output)):
-        raise InputError(
-            "This run has no waveforms. They are kept only for a failed step that used the scope."
-        )
-    print_table([], ([path] for path in paths))
 
 
 def _print_runs(runs: list["Run"], output: Output) -> None:

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ccfl_station.ui.cli.answers import Csv, High, Low, Output, read_limit
 from ccfl_station.ui.cli.options import Json, command_group, example
+from ccfl_station.ui.cli.output import Csv, Output
+from ccfl_station.ui.cli.query import High, Low, read_limit
 from ccfl_station.ui.cli.terminal import print_table
 from ccfl_station.ui.wording import limits_text, number, percent
 

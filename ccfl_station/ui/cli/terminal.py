@@ -9,6 +9,8 @@ from datetime import datetime
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from ccfl_station.ui.wording import printable
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -19,13 +21,8 @@ VERDICT_STYLES = {
     "ABORTED": "bold yellow",
     "SKIPPED": "dim",
 }
-_CONTROL_CODES = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _FIGURE = re.compile(r"(-?[\d,.]+(e[-+]\d+)?( [%s])?|—)?")
 _NARROWEST = 24  # with less room than this for the last column, the terminal wraps the line
-
-
-def printable(text: str) -> str:
-    return _CONTROL_CODES.sub(lambda match: ascii(match[0])[1:-1], text)
 
 
 def console(stderr: bool = False) -> "Console":
@@ -38,6 +35,10 @@ def console(stderr: bool = False) -> "Console":
     return Console(
         file=stream, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 200
     )
+
+
+def say(text: str, stderr: bool = False, style: str = "") -> None:
+    console(stderr).print(printable(text), style=style, soft_wrap=True)
 
 
 def print_json(data: object) -> None:
@@ -81,3 +82,7 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: 
         else:  # far faster, for a recall of thousands
             print("".join(text for text, _ in pieces).rstrip())
     sys.stdout.flush()
+
+
+def warn(text: str) -> None:
+    print(printable(text), file=sys.stderr, flush=True)

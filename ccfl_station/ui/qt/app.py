@@ -4,7 +4,6 @@ import contextlib
 import gc
 import itertools
 import logging
-import signal
 import sys
 import threading
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from ccfl_station.errors import StationError
 from ccfl_station.ui.qt import theme
 from ccfl_station.ui.qt.session import Launch
 from ccfl_station.ui.qt.window import Window
+from ccfl_station.ui.signals import on_signals
 
 log = logging.getLogger(__name__)
 
@@ -76,22 +76,17 @@ def guarding(window: Window) -> Iterator[None]:
         session.stop("stopped after an unexpected error in the window")
         session.mailbox.post(lambda: session.troubled.emit(error))
 
-    def on_signal(number: int, _frame: object) -> None:
-        session.stop(f"stopped by {signal.Signals(number).name}")
+    def on_signal(cause: str) -> None:
+        session.stop(cause)
         session.mailbox.post(window.shut_down)
 
-    numbers = [
-        getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)
-    ]
-    handlers = {number: signal.signal(number, on_signal) for number in numbers}
     hooks = sys.excepthook, threading.excepthook
     sys.excepthook = on_error
     threading.excepthook = lambda raised: on_error(None, raised.exc_value, None)
-    try:
-        yield
-    finally:
-        # The desktop can end Qt's loop without closing the window, as at logout.
-        session.close_now()
-        sys.excepthook, threading.excepthook = hooks
-        for number, handler in handlers.items():
-            signal.signal(number, handler)
+    with on_signals(on_signal):
+        try:
+            yield
+        finally:
+            # The desktop can end Qt's loop without closing the window, as at logout.
+            session.close_now()
+            sys.excepthook, threading.excepthook = hooks

@@ -2,21 +2,13 @@
 
 from PySide6.QtWidgets import QFileDialog, QLabel, QWidget
 
+from ccfl_station.errors import describe
 from ccfl_station.ui.qt import shapes, theme
 from ccfl_station.ui.qt.language import Words
+from ccfl_station.ui.qt.layout import Part, column, frame, lay_out, row
 from ccfl_station.ui.qt.page import Page
 from ccfl_station.ui.qt.shapes import Shape
-from ccfl_station.ui.qt.widgets import (
-    Label,
-    Part,
-    Redraws,
-    column,
-    em,
-    frame,
-    lay_out,
-    row,
-)
-from ccfl_station.ui.qt.workers import describe
+from ccfl_station.ui.qt.widgets import Label, Redraws, em
 
 
 class Form(Page, Redraws):

@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QFrame, QWidget
 
 from ccfl_station.sequences.plan import DEFAULT_SEQUENCE
 from ccfl_station.ui.qt.language import LANGUAGES, Words, joined, tr
+from ccfl_station.ui.qt.layout import lay_out, row
 from ccfl_station.ui.qt.session import Job
-from ccfl_station.ui.qt.widgets import Button, Label, ShortLabel, lay_out, row
+from ccfl_station.ui.qt.widgets import Button, Label, ShortLabel
 
 ENGINEER_PAGES: dict[str, Words] = {
     "results": tr("Results"),

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QLibraryInfo, QObject, QTranslator
 
-from ccfl_station.ui.cli.terminal import printable
+from ccfl_station.ui.wording import printable
 
 CONTEXT = "window"
 FOLDER = Path(__file__).parent / "translations"

@@ -8,9 +8,10 @@ from PySide6.QtWidgets import QLineEdit, QWidget
 from ccfl_station.station.pin import SHORTEST, WAIT_S, Pin, practice_pin_file, station_pin_file
 from ccfl_station.ui.qt.form import Form
 from ccfl_station.ui.qt.language import Words, tr
+from ccfl_station.ui.qt.layout import captioned, column, frame
 from ccfl_station.ui.qt.session import Session
 from ccfl_station.ui.qt.shapes import Shape
-from ccfl_station.ui.qt.widgets import Button, Field, Label, captioned, column, frame
+from ccfl_station.ui.qt.widgets import Button, Field, Label
 
 _IDLE_MS = 10 * 60_000
 _INPUT = QEvent.Type.MouseMove, QEvent.Type.MouseButtonPress, QEvent.Type.KeyPress, QEvent.Type.TouchBegin

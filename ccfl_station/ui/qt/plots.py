@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ccfl_station.ui.qt import theme
 from ccfl_station.ui.qt.language import Words, shown
+from ccfl_station.ui.qt.layout import column, lay_out
 from ccfl_station.ui.qt.sketch import Sketch
-from ccfl_station.ui.qt.widgets import Redraws, column, em, lay_out
+from ccfl_station.ui.qt.widgets import Redraws, em
 from ccfl_station.ui.qt.wording import quantity
 
 # A scope's own order of colours.

@@ -6,7 +6,8 @@ from PySide6.QtWidgets import QWidget
 
 from ccfl_station.sequences import events
 from ccfl_station.ui.qt.language import tr
-from ccfl_station.ui.qt.widgets import Button, lay_out, row
+from ccfl_station.ui.qt.layout import lay_out, row
+from ccfl_station.ui.qt.widgets import Button
 
 _SCANNED_ANSWERS = {"yes": True, "no": False}
 

@@ -12,7 +12,8 @@ from ccfl_station.instruments.scanner import SerialScanner
 from ccfl_station.sequences.events import Event, HighVoltage, RunFinished
 from ccfl_station.sequences.plan import DEFAULT_SEQUENCE, Plan
 from ccfl_station.sequences.recipe import Recipe
-from ccfl_station.station.simulation import VirtualOperator, open_station
+from ccfl_station.station.opening import open_station
+from ccfl_station.station.simulation import VirtualOperator
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import StationSetup
 from ccfl_station.ui.qt.workers import Failed, Mailbox, Worker

@@ -6,22 +6,17 @@ from pathlib import Path
 
 from PySide6.QtCore import QSettings, Qt
 
-from ccfl_station.db.shift import Shift, shift_so_far
+from ccfl_station.db.reading.shift import Shift, shift_so_far
 from ccfl_station.errors import InputError
 from ccfl_station.inputs.barcode import MAX_LENGTH, clean_barcode
 from ccfl_station.sequences.recipe import DEFAULT_RECIPE, Recipe, bundled_recipes, load_recipe
 from ccfl_station.ui.qt.form import Form, pick_toml
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import captioned, row
 from ccfl_station.ui.qt.operator.scan_field import ScanField
 from ccfl_station.ui.qt.session import Job, Session
 from ccfl_station.ui.qt.shapes import Shape
-from ccfl_station.ui.qt.widgets import (
-    Button,
-    Choice,
-    Field,
-    captioned,
-    row,
-)
+from ccfl_station.ui.qt.widgets import Button, Choice, Field
 from ccfl_station.ui.qt.wording import label_text
 
 

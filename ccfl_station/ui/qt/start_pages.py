@@ -9,15 +9,10 @@ from PySide6.QtWidgets import QWidget
 from ccfl_station.station.station_file import StationSetup, load_station_file
 from ccfl_station.ui.qt.form import Form, pick_toml
 from ccfl_station.ui.qt.language import Words, tr
+from ccfl_station.ui.qt.layout import column, frame, row
 from ccfl_station.ui.qt.session import Session
 from ccfl_station.ui.qt.shapes import Shape
-from ccfl_station.ui.qt.widgets import (
-    Button,
-    Label,
-    column,
-    frame,
-    row,
-)
+from ccfl_station.ui.qt.widgets import Button, Label
 
 
 class ChoicePage(Form):

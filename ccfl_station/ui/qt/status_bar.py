@@ -5,12 +5,13 @@ import time
 from PySide6.QtCore import QMargins, QTimer
 from PySide6.QtWidgets import QWidget
 
+from ccfl_station.errors import describe
 from ccfl_station.sequences import events
 from ccfl_station.ui.qt.alerts import Alerts
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import GAP, column, lay_out
 from ccfl_station.ui.qt.session import Session
-from ccfl_station.ui.qt.widgets import GAP, Label, column, lay_out
-from ccfl_station.ui.qt.workers import describe
+from ccfl_station.ui.qt.widgets import Label
 
 _POLL_MS = 1000
 _MOST_NOTICES, _NOTICE_S = 2, 30 * 60

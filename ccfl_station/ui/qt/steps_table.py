@@ -6,7 +6,6 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QTimer
 
-from ccfl_station.db.rows import margin_pct
 from ccfl_station.sequences.record import Measurement, StepResult, Verdict
 from ccfl_station.ui.qt import shapes, theme, wording
 from ccfl_station.ui.qt.language import Text, joined, tr, translate
@@ -66,7 +65,7 @@ def finished_row(step: StepResult) -> Row:
 
 
 def _comfort(found: Measurement) -> float:
-    margin = margin_pct(found)
+    margin = found.margin_pct
     return -math.inf if found.verdict is not Verdict.PASS else math.inf if margin is None else margin
 
 
@@ -77,7 +76,7 @@ def _tip(found: Measurement) -> Text:
 def _cells(found: Measurement | None) -> list[Cell]:
     if found is None:
         return []
-    passed, margin = found.verdict is Verdict.PASS, margin_pct(found)
+    passed, margin = found.verdict is Verdict.PASS, found.margin_pct
     signal = theme.RED if not passed else theme.AMBER if found.marginal else None
     gauge = None
     if margin is not None and found.value is not None:

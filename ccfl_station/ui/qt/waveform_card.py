@@ -8,8 +8,9 @@ from PySide6.QtWidgets import QFrame
 
 from ccfl_station.instruments.waveform.trace import Trace
 from ccfl_station.ui.qt.language import Words, tr
+from ccfl_station.ui.qt.layout import column, lay_out, row
 from ccfl_station.ui.qt.sketch import Sketch, sketch
-from ccfl_station.ui.qt.widgets import Label, ShortLabel, column, lay_out, redraw_all, row
+from ccfl_station.ui.qt.widgets import Label, ShortLabel, redraw_all
 from ccfl_station.ui.qt.workers import Worker
 
 if TYPE_CHECKING:

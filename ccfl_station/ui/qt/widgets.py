@@ -1,36 +1,29 @@
 """Small widgets that show plain text, and follow the language and the text size."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from PySide6.QtCore import QMargins, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import (
-    QBoxLayout,
     QCheckBox,
     QComboBox,
-    QFrame,
-    QHBoxLayout,
     QLabel,
-    QLayout,
     QLineEdit,
     QPushButton,
     QSizePolicy,
-    QVBoxLayout,
     QWidget,
 )
 
 from ccfl_station.ui.qt.language import Words, shown
 
-GAP = 10
-Part = QWidget | QLayout | tuple[QWidget | QLayout, int] | None
-
 
 class Redraws:
     """A widget that has work to do when the language or the text size changes."""
 
-    def redraw(self) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def redraw(self) -> None: ...
 
 
 def redraw_all(top: QWidget) -> None:
@@ -150,46 +143,3 @@ class Choice(QComboBox, Redraws):
     def redraw(self) -> None:
         for index, (_, words) in enumerate(self._options):
             self.setItemText(index, shown(words))
-
-
-def row(*parts: Part, gap: int = GAP) -> QBoxLayout:
-    """A part may come with its share of the spare room, and None is empty room."""
-    return _fill(QHBoxLayout(), parts, gap)
-
-
-def column(*parts: Part, gap: int = GAP) -> QBoxLayout:
-    return _fill(QVBoxLayout(), parts, gap)
-
-
-def lay_out(widget: QWidget, layout: QLayout, margins: int | QMargins = 0) -> None:
-    layout.setContentsMargins(QMargins() + margins)
-    widget.setLayout(layout)
-
-
-def frame(layout: QLayout, style: str = "", margins: int | QMargins = 0) -> QFrame:
-    made = QFrame()
-    made.setObjectName(style)
-    lay_out(made, layout, margins)
-    return made
-
-
-def card(heading: Words | None, *parts: Part) -> QFrame:
-    top = [Label(heading, "heading")] if heading else []
-    return frame(column(*top, *parts, gap=6), "card", QMargins(12, 9, 12, 9))
-
-
-def captioned(caption: Words, widget: QWidget | QLayout) -> QBoxLayout:
-    return column(Label(caption, "caption"), widget, gap=3)
-
-
-def _fill(layout: QBoxLayout, parts: Iterable[Part], gap: int) -> QBoxLayout:
-    layout.setSpacing(gap)
-    for part in parts:
-        item, share = part if isinstance(part, tuple) else (part, 0)
-        if item is None:
-            layout.addStretch(1)
-        elif isinstance(item, QLayout):
-            layout.addLayout(item, share)
-        else:
-            layout.addWidget(item, share)
-    return layout

@@ -6,12 +6,13 @@ from PySide6.QtCore import QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QIcon, QKeySequence, QResizeEvent, QShortcut
 from PySide6.QtWidgets import QApplication, QFrame, QLayout, QStackedWidget
 
-from ccfl_station.db.shift import Shift
+from ccfl_station.db.reading.shift import Shift
 from ccfl_station.home import home
 from ccfl_station.station.station_file import StationSetup
 from ccfl_station.ui.qt import shapes, theme
 from ccfl_station.ui.qt.header import ENGINEER_PAGES, Header
 from ccfl_station.ui.qt.language import LANGUAGES, Translators, tr
+from ccfl_station.ui.qt.layout import column, lay_out
 from ccfl_station.ui.qt.operator import states
 from ccfl_station.ui.qt.operator.page import OperatorPage
 from ccfl_station.ui.qt.page import Page
@@ -20,7 +21,7 @@ from ccfl_station.ui.qt.session import Launch, Session
 from ccfl_station.ui.qt.sign_in import SignInPage
 from ccfl_station.ui.qt.start_pages import ChoicePage, OpeningPage
 from ccfl_station.ui.qt.status_bar import StatusBar
-from ccfl_station.ui.qt.widgets import Label, column, lay_out, redraw_all
+from ccfl_station.ui.qt.widgets import Label, redraw_all
 
 log = logging.getLogger(__name__)
 
@@ -47,9 +48,8 @@ class Window(QFrame):
         self.pages: dict[str, Page] = {}
         self.current = ""
         layout = column(self.simulation, self.header, (self._stack, 1), self.status, gap=0)
-        layout.setSizeConstraint(
-            QLayout.SizeConstraint.SetNoConstraint
-        )  # no text may push Stop off the screen
+        # No text may push Stop off the screen.
+        layout.setSizeConstraint(QLayout.SizeConstraint.SetNoConstraint)
         lay_out(self, layout)
         self.setMinimumSize(_SMALLEST)
         self.resize(size)

@@ -1,7 +1,6 @@
 """Verdicts, values and advice, as the window puts them."""
 
 import functools
-from datetime import datetime
 from typing import NamedTuple
 
 from ccfl_station.errors import InputError
@@ -113,10 +112,6 @@ def quantity(value: float | None, unit: str, digits: int = _DIGITS) -> str:
 def percent(share: float | None) -> str:
     """Rounded down, so that one failure in 3,000 does not show as 100 %."""
     return "—" if share is None else f"{int(share * 1000 + 1e-9) / 10:g} %"
-
-
-def local_time(moment: datetime, form: str = "%Y-%m-%d %H:%M:%S") -> str:
-    return moment.astimezone().strftime(form)
 
 
 def _digits(found: Measurement) -> int:

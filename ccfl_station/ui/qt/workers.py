@@ -86,9 +86,3 @@ class Worker:
 
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
-
-
-def describe(error: BaseException) -> str:
-    if isinstance(error, InputError | StationError | Aborted):
-        return str(error)
-    return f"Unexpected {type(error).__name__}: {error}. The log has the details."

@@ -11,14 +11,13 @@ from ccfl_station import __version__
 from ccfl_station.db import queries
 from ccfl_station.db.database import Database
 from ccfl_station.db.exports import replacing
-from ccfl_station.db.filters import EVERYTHING, PROGRAM_ONLY, Filter
+from ccfl_station.db.reading.filters import EVERYTHING, PROGRAM_ONLY, Filter
 from ccfl_station.db.rows import storable
 from ccfl_station.errors import InputError
 from ccfl_station.sequences.record import PRODUCTION
 from ccfl_station.ui import wording
-from ccfl_station.ui.cli.terminal import printable
 from ccfl_station.ui.report import plots
-from ccfl_station.ui.wording import limits_text, value_text
+from ccfl_station.ui.wording import limits_text, printable, value_text
 
 _RUNS_IN_FULL = 10
 _CHARTED = 3

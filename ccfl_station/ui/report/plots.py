@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 
 from ccfl_station.db.queries import Capability, Chart, Series, Yield
 from ccfl_station.sequences.record import Measurement, Waveform
-from ccfl_station.ui.cli.terminal import printable
-from ccfl_station.ui.wording import quantity
+from ccfl_station.ui.plot import round_ticks
+from ccfl_station.ui.wording import printable, quantity
 
 CHART_POINTS = 200  # the latest; more could not be told apart
 _LEFT, _TOP, _BOTTOM = 66, 14, 22
@@ -51,7 +51,7 @@ class _Plot:
         self.text(self.x(value), _TOP - 4, label, anchor)
 
     def y_axis(self, label: Callable[[float], str]) -> None:
-        for tick in _ticks(*self.y_range, self.height // 36):
+        for tick in round_ticks(*self.y_range, self.height // 36):
             self.level(tick, "grid")
             self.text(self.left - 5, self.y(tick) + 3, label(tick), "end")
 
@@ -139,28 +139,23 @@ def histogram(series: Series, found: Capability) -> Markup:
         if count:
             box = plot.x(left), plot.y(count), plot.x(right), plot.y(0)
             plot.add('<path d="M{0} {1}H{2}V{3}H{0}Z" class="bar"/>', *box)
-    plot.x_axis(_ticks(*span, 3), lambda value: quantity(value, series.unit))
+    plot.x_axis(round_ticks(*span, 3), lambda value: quantity(value, series.unit))
     for name, limit in limits.items():
         plot.upright(limit, "limit", name, "end" if name == "low" else "start")
     return plot.svg(f"Histogram of {series.name}")
 
 
 def waveform(captured: Waveform) -> Markup:
-    trace, columns = captured.trace, 280
-    volts = np.nan_to_num(trace.volts.astype(float), posinf=0, neginf=0)
-    if len(volts) < 2:
+    trace = captured.trace
+    if len(trace.volts) < 2:
         return Markup()
-    index = np.arange(len(volts))
-    if len(volts) > 2 * columns:
-        # Each column's lowest and highest sample, so that no spike is lost.
-        starts = np.linspace(0, len(volts), columns, endpoint=False).astype(int)
-        index = np.repeat(starts, 2)
-        volts = np.column_stack([np.minimum.reduceat(volts, starts), np.maximum.reduceat(volts, starts)])
+    times, volts = trace.thinned(280)
+    volts = np.nan_to_num(volts.astype(float), posinf=0, neginf=0)
     plot = _Plot(360, 130, (trace.start_s, trace.end_s), _padded(volts.min(), volts.max()), left=52)
     plot.y_axis(lambda value: quantity(value, "V"))
-    plot.x_axis(_ticks(*plot.x_range, 5), lambda value: quantity(value, "s"))
+    plot.x_axis(round_ticks(*plot.x_range, 5), lambda value: quantity(value, "s"))
     plot.text(plot.left, _TOP - 5, captured.signal + " (clipped)" * trace.clipped, "start", "strong")
-    plot.line(trace.start_s + index * trace.interval_s, volts, "first")
+    plot.line(times, volts, "first")
     return plot.svg(f"Waveform of {captured.signal}")
 
 
@@ -178,10 +173,3 @@ def place_in_limits(found: Measurement) -> Markup:
 def _padded(low: float, high: float) -> tuple[float, float]:
     pad = 0.08 * (high - low) or 0.05 * abs(high) or 1.0
     return low - pad, high + pad
-
-
-def _ticks(low: float, high: float, most: int) -> list[float]:
-    """Multiples of 1, 2 or 5 times a power of ten."""
-    power = 10 ** math.floor(math.log10((high - low) / most))
-    step = next(power * factor for factor in (1, 2, 5, 10, 20) if (high - low) / (power * factor) <= most)
-    return [n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1)]

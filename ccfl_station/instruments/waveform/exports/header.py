@@ -116,7 +116,9 @@ class _Header:
             name = re.escape(_cell(self.names, column))
             if own := re.search(rf"\b{name}: ?(\S+)", " ".join(row[at + 1 :])):  # Siglent's "CH1:V CH2:A"
                 return own[1]
-            return (_cell(row, column) if column > at and row in self.above else "") or _cell(row, at + 1)
+            # The key stands in the column of the times, which is usually the first but may be the last.
+            in_columns = row in self.above and (column > at or not any(row[at + 1 :]))
+            return (_cell(row, column) if in_columns and column != at else "") or _cell(row, at + 1)
         return ""
 
     def figure(self, keys: str) -> float | None:

@@ -10,7 +10,8 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from ccfl_station.errors import InputError
-from ccfl_station.inputs.text import marked_encoding, naming, parse_text, shown, too_large
+from ccfl_station.inputs.encodings import marked_encoding
+from ccfl_station.inputs.text import naming, parse_text, shown, too_large
 from ccfl_station.instruments.waveform.exports.header import Axis, Layout, Signal, read_layout
 from ccfl_station.instruments.waveform.exports.rows import Rows
 from ccfl_station.instruments.waveform.trace import Trace

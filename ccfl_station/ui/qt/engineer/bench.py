@@ -3,19 +3,21 @@
 from functools import partial
 
 from ccfl_station.sequences.record import Run, Verdict
-from ccfl_station.station import doctor, golden
+from ccfl_station.station.doctor.checks import check_station
 from ccfl_station.station.findings import Finding, Health
 from ccfl_station.station.simulation import made_up_barcode
-from ccfl_station.station.upkeep_status import UpkeepStatus
+from ccfl_station.station.upkeep import golden
+from ccfl_station.station.upkeep.status import UpkeepStatus
 from ccfl_station.ui.qt import theme, wording
 from ccfl_station.ui.qt.engineer.bench_bar import BenchBar
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import GAP, card, column, lay_out, row
 from ccfl_station.ui.qt.operator.trainer import Trainer
 from ccfl_station.ui.qt.page import Page
 from ccfl_station.ui.qt.session import Session
 from ccfl_station.ui.qt.shapes import Shape
 from ccfl_station.ui.qt.table import Cell, Column, Row, Table
-from ccfl_station.ui.qt.widgets import GAP, Button, Field, Label, card, column, lay_out, row
+from ccfl_station.ui.qt.widgets import Button, Field, Label
 
 # The worst first.
 _HEALTH = {
@@ -122,7 +124,7 @@ class BenchPage(Page):
             self._show_findings()
 
         def work() -> None:
-            for finding in doctor.check_station(session.station, recipe, session.launch.sequence):
+            for finding in check_station(session.station, recipe, session.launch.sequence):
                 session.raise_if_stopped()
                 session.mailbox.post(partial(add, finding))
 

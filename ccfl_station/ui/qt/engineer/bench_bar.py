@@ -5,17 +5,17 @@ from typing import TypeVar
 
 from PySide6.QtWidgets import QWidget
 
-from ccfl_station.errors import Aborted
+from ccfl_station.errors import Aborted, describe
 from ccfl_station.sequences import events
 from ccfl_station.station.simulation import made_up_barcode
 from ccfl_station.ui.qt import theme, wording
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import card, lay_out, row
 from ccfl_station.ui.qt.operator.trainer import Trainer
 from ccfl_station.ui.qt.prompt import Prompt
 from ccfl_station.ui.qt.safety import StopButton, VoltageSign
 from ccfl_station.ui.qt.session import Session
-from ccfl_station.ui.qt.widgets import Label, Redraws, card, em, lay_out, row
-from ccfl_station.ui.qt.workers import describe
+from ccfl_station.ui.qt.widgets import Label, Redraws, em
 
 T = TypeVar("T")
 

@@ -14,11 +14,12 @@ from ccfl_station.ui.qt import theme, wording
 from ccfl_station.ui.qt.engineer.bench_bar import BenchBar
 from ccfl_station.ui.qt.engineer.registers import Bytes, Fields, differing, differing_fields
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import GAP, card, column, frame, lay_out, row
 from ccfl_station.ui.qt.operator.trainer import Trainer
 from ccfl_station.ui.qt.page import Page
 from ccfl_station.ui.qt.plots import CHANNEL_COLOURS, Plot
 from ccfl_station.ui.qt.session import Session
-from ccfl_station.ui.qt.widgets import GAP, Button, Choice, Label, Redraws, card, column, frame, lay_out, row
+from ccfl_station.ui.qt.widgets import Button, Choice, Label, Redraws
 
 
 class EepromPage(Page, Redraws):

@@ -1,7 +1,5 @@
 """Choosing a product and a period."""
 
-import re
-import unicodedata
 from collections.abc import Callable
 from datetime import date, timedelta
 from typing import Any
@@ -10,9 +8,11 @@ from PySide6.QtWidgets import QWidget
 
 from ccfl_station.db import queries
 from ccfl_station.errors import InputError
+from ccfl_station.inputs.days import parse_day
 from ccfl_station.ui.qt.language import tr
+from ccfl_station.ui.qt.layout import lay_out, row
 from ccfl_station.ui.qt.session import Session
-from ccfl_station.ui.qt.widgets import Choice, Field, Redraws, em, lay_out, row
+from ccfl_station.ui.qt.widgets import Choice, Field, Redraws, em
 
 _PERIODS = {None: tr("Any date"), 1: tr("Today"), 7: tr("Last 7 days"), 30: tr("Last 30 days")}
 
@@ -58,8 +58,7 @@ class Filters(QWidget, Redraws):
 def _day(text: str) -> date | None:
     if not text.strip():
         return None
-    match = re.fullmatch(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", unicodedata.normalize("NFKC", text).strip())
     try:
-        return date(*map(int, match.groups() if match else "000"))
+        return parse_day(text)
     except ValueError:
         raise InputError(str(tr("{text} is no date. Write it like 2026-01-31.", text=text[:40]))) from None

@@ -8,16 +8,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ccfl_station.db import queries
-from ccfl_station.errors import InputError
+from ccfl_station.errors import InputError, describe
 from ccfl_station.ui.qt import theme, wording
 from ccfl_station.ui.qt.alerts import Alerts
 from ccfl_station.ui.qt.engineer.filters import Filters
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import GAP, card, column, lay_out, row
 from ccfl_station.ui.qt.page import Page
 from ccfl_station.ui.qt.plots import Plot
 from ccfl_station.ui.qt.session import Session
-from ccfl_station.ui.qt.widgets import GAP, Choice, Label, ShortLabel, card, column, lay_out, row
-from ccfl_station.ui.qt.workers import describe
+from ccfl_station.ui.qt.widgets import Choice, Label, ShortLabel
 
 _USUAL_MEASUREMENT = "lamp_frequency"
 _BARS, _DAY_NAMES, _BINS, _LATEST = 7, 6, 48, 200

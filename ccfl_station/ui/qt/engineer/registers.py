@@ -10,7 +10,9 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QSpinBox, QWidget
 
 from ccfl_station.devices import ds3994
 from ccfl_station.ui.qt.language import Words, tr
-from ccfl_station.ui.qt.widgets import Choice, Label, flag, lay_out, row
+from ccfl_station.ui.qt.layout import lay_out, row
+from ccfl_station.ui.qt.widgets import Choice, Label, flag
+from ccfl_station.ui.wording import setting_text
 
 _LOCK = "user_memory_locked"  # the station alone opens and closes it
 _CENTRE = Qt.AlignmentFlag.AlignCenter
@@ -117,10 +119,10 @@ class Fields(QWidget):
 
     def show_images(self, recipe: bytes, edited: bytes) -> None:
         self._image, settings = edited, ds3994.decode(edited)
+        fields = ds3994.bit_fields(settings.lamp_range)
         for name, choice in self.choices.items():
-            choice.offer(
-                (value, _spelt(name, value)) for value in ds3994.bit_fields(settings.lamp_range)[name].choices
-            )
+            unit = " %" if name == "strike_boost" else ""
+            choice.offer((value, setting_text(value) + unit) for value in fields[name].choices)
             choice.choose(getattr(settings, name))
         for name, counts in self.counts.items():
             for count, value in zip(counts, getattr(settings, name), strict=True):
@@ -150,13 +152,3 @@ def _count(most: int) -> QSpinBox:
     count = QSpinBox(maximum=most)
     count.setAlignment(_CENTRE)
     return count
-
-
-def _spelt(name: str, value: object) -> str:
-    return (
-        str(value).lower()
-        if isinstance(value, bool)
-        else f"{value} %"
-        if name == "strike_boost"
-        else str(value)
-    )

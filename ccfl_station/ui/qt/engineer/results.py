@@ -7,18 +7,19 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFileDialog
 
 from ccfl_station.db import queries
-from ccfl_station.errors import InputError
+from ccfl_station.errors import InputError, describe
 from ccfl_station.sequences.record import PRODUCTION, Run, Verdict
 from ccfl_station.ui.qt import theme, wording
 from ccfl_station.ui.qt.alerts import Alerts
 from ccfl_station.ui.qt.engineer.filters import Filters
 from ccfl_station.ui.qt.engineer.run_view import RunView
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import GAP, card, column, lay_out, row
 from ccfl_station.ui.qt.page import Page
 from ccfl_station.ui.qt.session import Session
 from ccfl_station.ui.qt.table import Cell, Column, Row, Table
-from ccfl_station.ui.qt.widgets import GAP, Button, Choice, Field, ShortLabel, card, column, lay_out, row
-from ccfl_station.ui.qt.workers import describe
+from ccfl_station.ui.qt.widgets import Button, Choice, Field, ShortLabel
+from ccfl_station.ui.wording import local_time
 
 PAGE = 100
 _TYPING_MS = 250
@@ -137,5 +138,5 @@ def _row(run: Run, simulating: bool) -> Row:
         run.barcode,
         run.purpose if run.purpose != PRODUCTION and run.purpose not in run.barcode else None,
     )
-    started = Cell(wording.local_time(run.started_at, "%Y-%m-%d %H:%M"), theme.MUTED)
+    started = Cell(local_time(run.started_at, "%Y-%m-%d %H:%M"), theme.MUTED)
     return Row([wording.verdict_cell(run.verdict), name, str(run.serial or ""), started], tip=name)

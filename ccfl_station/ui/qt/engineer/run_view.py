@@ -12,11 +12,13 @@ from ccfl_station.instruments.waveform.trace import Trace
 from ccfl_station.sequences.record import PRODUCTION, Run, Verdict
 from ccfl_station.ui.qt import shapes, wording
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import card, column, lay_out, row
 from ccfl_station.ui.qt.session import Session
 from ccfl_station.ui.qt.sketch import records
 from ccfl_station.ui.qt.steps_table import StepsTable
 from ccfl_station.ui.qt.waveform_card import WaveformCard
-from ccfl_station.ui.qt.widgets import Button, Choice, Label, ShortLabel, card, column, em, lay_out, row
+from ccfl_station.ui.qt.widgets import Button, Choice, Label, ShortLabel, em
+from ccfl_station.ui.wording import local_time
 
 _MOST_ATTEMPTS = 50
 
@@ -118,7 +120,7 @@ def _attempt(run: Run, shown: Run) -> Words:
     return joined(
         tr("Attempt {number}", number=run.attempt) if run.purpose == PRODUCTION else run.purpose,
         wording.LOOKS[run.verdict].word,
-        wording.local_time(run.started_at, "%m-%d %H:%M"),
+        local_time(run.started_at, "%m-%d %H:%M"),
         run.barcode if run.barcode != shown.barcode else None,
     )
 

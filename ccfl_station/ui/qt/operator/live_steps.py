@@ -6,10 +6,10 @@ from ccfl_station.sequences import events
 from ccfl_station.sequences.plan import Plan
 from ccfl_station.sequences.record import Run, StepResult, Verdict
 from ccfl_station.ui.qt.language import tr
+from ccfl_station.ui.qt.layout import card, lay_out, row
 from ccfl_station.ui.qt.sketch import records
 from ccfl_station.ui.qt.steps_table import StepsTable, finished_row, running_row, waiting_row
 from ccfl_station.ui.qt.waveform_card import WaveformCard
-from ccfl_station.ui.qt.widgets import card, lay_out, row
 from ccfl_station.ui.qt.wording import step_title
 from ccfl_station.ui.qt.workers import Worker
 

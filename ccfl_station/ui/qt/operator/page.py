@@ -3,15 +3,15 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from ccfl_station.db.shift import Shift, Streaks, Tested, as_tested, previous_attempt
-from ccfl_station.errors import Aborted, InputError
+from ccfl_station.db.reading.shift import Shift, Streaks, Tested, as_tested, previous_attempt
+from ccfl_station.errors import Aborted, InputError, describe
 from ccfl_station.inputs.barcode import clean_barcode
 from ccfl_station.sequences import events
 from ccfl_station.sequences.record import Run
-from ccfl_station.station.station import MADE_UP_PREFIX
 from ccfl_station.ui.qt import wording
 from ccfl_station.ui.qt.alerts import Alerts
 from ccfl_station.ui.qt.language import Text, Words, joined, tr, translate
+from ccfl_station.ui.qt.layout import GAP, column, lay_out, row
 from ccfl_station.ui.qt.operator import states
 from ccfl_station.ui.qt.operator.banner import Banner
 from ccfl_station.ui.qt.operator.live_steps import LiveSteps
@@ -22,8 +22,8 @@ from ccfl_station.ui.qt.page import Page
 from ccfl_station.ui.qt.prompt import Prompt
 from ccfl_station.ui.qt.safety import StopButton, VoltageSign
 from ccfl_station.ui.qt.session import Job, Session
-from ccfl_station.ui.qt.widgets import GAP, Redraws, column, em, lay_out, row
-from ccfl_station.ui.qt.workers import describe
+from ccfl_station.ui.qt.widgets import Redraws, em
+from ccfl_station.ui.wording import local_time
 
 
 class OperatorPage(Page, Redraws):
@@ -125,8 +125,7 @@ class OperatorPage(Page, Redraws):
         except InputError as error:
             return scanned[:60], str(error)
         try:
-            if not (self._session.station.simulated and barcode.startswith(MADE_UP_PREFIX)):
-                clean_barcode(scanned, pattern)
+            self._session.station.read_label(self._job.plan, barcode)
         except InputError:
             return barcode, tr(
                 "It does not fit the pattern of {product}: {pattern}", product=recipe.product, pattern=pattern
@@ -157,7 +156,7 @@ class OperatorPage(Page, Redraws):
             history = last and tr(
                 "Last time: {verdict}, {time}.",
                 verdict=wording.LOOKS[last.verdict].word,
-                time=wording.local_time(last.started_at, "%Y-%m-%d %H:%M"),
+                time=local_time(last.started_at, "%Y-%m-%d %H:%M"),
             )
             attempt = tr("This board has been tested before. This is attempt {number}.", number=run.attempt)
             self.alerts.put("retest", joined(attempt, history, by=" "))

@@ -2,12 +2,14 @@
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from ccfl_station.db.shift import Shift
+from ccfl_station.db.reading.shift import Shift
 from ccfl_station.sequences.record import Verdict
 from ccfl_station.ui.qt import theme, wording
 from ccfl_station.ui.qt.language import tr
+from ccfl_station.ui.qt.layout import card, column, lay_out
 from ccfl_station.ui.qt.table import Cell, Column, Row, Table
-from ccfl_station.ui.qt.widgets import Label, Redraws, card, column, em, lay_out
+from ccfl_station.ui.qt.widgets import Label, Redraws, em
+from ccfl_station.ui.wording import local_time
 
 _TOP = 3
 
@@ -59,7 +61,7 @@ class ShiftPanel(QWidget, Redraws):
             Row(
                 [
                     wording.verdict_cell(unit.verdict, unit.barcode),
-                    Cell(wording.local_time(unit.started_at, "%H:%M"), theme.MUTED),
+                    Cell(local_time(unit.started_at, "%H:%M"), theme.MUTED),
                 ]
             )
             for unit in shift.latest

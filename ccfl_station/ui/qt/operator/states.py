@@ -86,7 +86,7 @@ def locked(cause: str) -> State:
 def finished(run: Run) -> State:
     board = _board(run)
     if run.verdict is Verdict.PASS:
-        count = sum(len(step.measurements) for step in run.steps if not step.superseded)
+        count = len(run.final_measurements())
         detail = tr("{count} measurements in {time}", count=count, time=f"{run.duration_s:.1f} s")
         headline, action = tr("The board is good"), tr("Put it with the good boards, and scan the next.")
         if run.sequence != DEFAULT_SEQUENCE:  # which may have done no more than program it

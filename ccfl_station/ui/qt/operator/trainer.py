@@ -14,8 +14,9 @@ from ccfl_station.sequences.recipe import Recipe
 from ccfl_station.simulator.defects import KINDS
 from ccfl_station.station.simulation import VirtualOperator, check_defects, made_up_barcode
 from ccfl_station.ui.qt.language import Words, joined, tr
+from ccfl_station.ui.qt.layout import lay_out, row
 from ccfl_station.ui.qt.session import Session
-from ccfl_station.ui.qt.widgets import Button, Choice, Label, Tick, lay_out, row
+from ccfl_station.ui.qt.widgets import Button, Choice, Label, Tick
 
 DEFECTS = {
     "lamp-clock": tr("Wrong lamp clock"),

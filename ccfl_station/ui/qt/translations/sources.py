@@ -8,7 +8,6 @@ from xml.etree import ElementTree
 
 from ccfl_station.sequences import steps
 from ccfl_station.sequences.steps import advice
-from ccfl_station.station import golden
 from ccfl_station.ui.qt.language import FOLDER, LANGUAGES
 
 TRANSLATED = [language for language in LANGUAGES if language != "en"]
@@ -18,7 +17,6 @@ def source_texts() -> list[str]:
     """The window's own, then those of the steps, whose layer knows nothing of Qt."""
     titles = (step.title for step in steps.BUILT_IN.values())
     hints = [text for name, text in vars(advice).items() if name.isupper() and isinstance(text, str)]
-    hints += [text for name, text in vars(golden).items() if name.endswith("ADVICE")]
     return list(dict.fromkeys((*_window_texts(), *titles, *_skip_reasons(), *hints)))
 
 

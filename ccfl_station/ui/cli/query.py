@@ -1,25 +1,23 @@
-"""What the query commands share: their filters, their database, and a table, JSON or CSV."""
+"""What the query commands share: their filters and their database."""
 
 import contextlib
-import csv
 import functools
 import inspect
-import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date, datetime, timedelta
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
 from ccfl_station.errors import InputError
 from ccfl_station.ui.cli import options
-from ccfl_station.ui.cli.terminal import console, print_json, print_table, printable
 
 if TYPE_CHECKING:
     from ccfl_station.db.database import Database
-    from ccfl_station.db.filters import Filter
+    from ccfl_station.db.reading.filters import Filter
 
-Csv = Annotated[bool, typer.Option("--csv", help="Print CSV alone on standard output.")]
+RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or its start.")]
+UNIT_HELP = 'A serial number, a barcode, or three bytes of user memory such as "00 01 2C".'
 Low = Annotated[str | None, typer.Option("--low", metavar="X", help="The lower limit.")]
 High = Annotated[str | None, typer.Option("--high", metavar="X", help="The upper limit.")]
 
@@ -55,7 +53,7 @@ class Query(NamedTuple):
     elsewhere: str  # a hint, if simulated runs lie in another database
 
     def why_empty(self, statistics: bool = False) -> str:
-        from ccfl_station.db.filters import why_empty
+        from ccfl_station.db.reading.filters import why_empty
 
         reason = why_empty(self.database, self.where, statistics)
         return reason and reason + self.elsewhere
@@ -93,7 +91,7 @@ def run_command(command: Callable[..., None]) -> Callable[..., None]:
 def _open(db: str | None, given: dict[str, Any]) -> Query:
     """Without --db: the production database, unless simulated runs are asked for or are all there is."""
     from ccfl_station.db.database import Database
-    from ccfl_station.db.filters import Filter
+    from ccfl_station.db.reading.filters import Filter
     from ccfl_station.home import default_database
 
     read: dict[str, Callable[[str], Any]] = {"since": _day, "until": _day, "verdict": _verdict}
@@ -107,14 +105,15 @@ def _open(db: str | None, given: dict[str, Any]) -> Query:
 
 
 def _day(text: str) -> date:
+    from ccfl_station.inputs.days import parse_day
     from ccfl_station.inputs.spelling import plain
 
     if (word := plain(text).lower()) in ("today", "yesterday"):
         return date.today() - timedelta(days=word == "yesterday")
-    for layout in ("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d"):
-        with contextlib.suppress(ValueError):
-            return datetime.strptime(word, layout).date()
-    raise InputError(f"{text!r} is not a day. Write it like 2026-01-31, with the year first.")
+    try:
+        return parse_day(text)
+    except ValueError as error:
+        raise InputError(f"{error}.") from None
 
 
 def _verdict(text: str) -> str:
@@ -132,52 +131,3 @@ def read_limit(text: str | None, unit: str) -> float | None:
         return None if text is None else parse_quantity(text, unit)
     except ValueError as error:
         raise InputError(f"A limit cannot be read: {error}.") from None
-
-
-class Output:
-    """One answer in the form that was asked for."""
-
-    def __init__(self, json: bool, csv: bool) -> None:
-        if json and csv:
-            raise InputError("Give --json or --csv, not both.")
-        self.json, self.csv, self.for_people = json, csv, not (json or csv)
-
-    def rows(
-        self,
-        columns: Sequence[str],
-        records: Sequence[Mapping[str, Any]],
-        header: Sequence[str],
-        cells: Iterable[Sequence[object]],
-        title: str = "",
-    ) -> None:
-        """`columns` of `records` for programs; `header` and `cells` for people."""
-        if self.json:
-            print_json(records)
-        elif self.csv:
-            print_csv(columns, records)
-        elif records:
-            print_table(header, cells, title)
-
-    def figures(self, record: Mapping[str, Any], lines: Mapping[str, str], title: str) -> None:
-        if self.json:
-            print_json(record)
-        elif self.csv:
-            print_csv([key for key, value in record.items() if not isinstance(value, list | dict)], [record])
-        elif lines:
-            print_table([], lines.items(), title)
-
-    def note(self, text: str) -> None:
-        if text:
-            console(stderr=not self.for_people).print(printable(text), soft_wrap=True)
-
-
-def print_csv(columns: Sequence[str], records: Iterable[Mapping[str, Any]]) -> None:
-    from ccfl_station.db.exports.tables import csv_cell
-
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(encoding="utf-8")
-    writer = csv.writer(sys.stdout, lineterminator="\n")
-    writer.writerow(columns)
-    for record in records:
-        cells = (csv_cell(record[name]) for name in columns)
-        writer.writerow(printable(cell) if isinstance(cell, str) else cell for cell in cells)

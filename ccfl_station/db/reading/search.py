@@ -10,8 +10,8 @@ from typing import Any, Literal
 import sqlalchemy as sa
 
 from ccfl_station.db.database import Database
-from ccfl_station.db.filters import EVERYTHING, Condition, Filter, has_serial
-from ccfl_station.db.rows import final_measurements, margin_pct, storable
+from ccfl_station.db.reading.filters import EVERYTHING, Condition, Filter, has_serial
+from ccfl_station.db.rows import storable
 from ccfl_station.db.schema import runs
 from ccfl_station.db.transfer import build_runs
 from ccfl_station.errors import InputError
@@ -144,7 +144,7 @@ def narrow_passes(
         found = _rows(connection, [runs.c.id.in_(page)], order)
         for start in range(0, len(found), _BATCH):
             for run in build_runs(connection, found[start : start + _BATCH]):
-                margins = [(margin_pct(m), m) for m in final_measurements(run)]
+                margins = [(m.margin_pct, m) for m in run.final_measurements()]
                 near = [
                     (pct, m) for pct, m in margins if m.marginal or (pct is not None and pct < within_pct)
                 ]

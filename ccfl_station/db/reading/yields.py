@@ -1,24 +1,22 @@
-"""Yield, throughput, first failures, and where the seconds go."""
+"""Yield, throughput and first failures."""
 
 import time
 from bisect import bisect_left
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from typing import Any, Literal
 
-import numpy as np
 import sqlalchemy as sa
 
 from ccfl_station.db.database import Database
-from ccfl_station.db.filters import EVERYTHING, Condition, Filter, epoch_ms
-from ccfl_station.db.schema import runs, steps
-from ccfl_station.db.search import BOARD, place, same_board
+from ccfl_station.db.reading.filters import EVERYTHING, Condition, Filter, epoch_ms
+from ccfl_station.db.reading.search import BOARD, place, same_board
+from ccfl_station.db.schema import runs
 from ccfl_station.sequences.record import Verdict
 
 Grouping = Literal["day", "product", "station", "operator", "work_order"]
 
-OUTSIDE_STEPS = "(outside steps)"
 _DAY_S = 86_400
 _COUNTED_AS = {
     Verdict.PASS: ("tests", "test_s", "boards", "first_passes", "final_passes"),
@@ -73,20 +71,6 @@ class ParetoBar:
     cumulative_pct: float
 
 
-@dataclass(frozen=True)
-class StepTime:
-    """Over the runs that have the step, with its repeats added up."""
-
-    step: str
-    runs: int
-    mean_s: float
-    median_s: float
-    p95_s: float
-    max_s: float
-    share_pct: float
-    repeats: int
-
-
 def overall_yield(database: Database, where: Filter = EVERYTHING) -> Yield:
     return _yields(database, where, None).get("", Yield())
 
@@ -107,34 +91,6 @@ def pareto(database: Database, where: Filter = EVERYTHING) -> list[ParetoBar]:
         so_far += boards
         bars.append(ParetoBar(name, boards, 100 * boards / total, 100 * so_far / total))
     return bars
-
-
-def timing(database: Database, where: Filter = EVERYTHING, latest: int = 1000) -> list[StepTime]:
-    """Of the latest passed runs, unless the filter names a verdict: a failed one may have stopped early."""
-    chosen = sa.select(runs.c.id, runs.c.duration_s).where(
-        *where.tests(), runs.c.verdict == (where.verdict or Verdict.PASS)
-    )
-    recent = chosen.order_by(runs.c.started_at.desc()).limit(latest).subquery()
-    query = sa.select(recent, steps.c.name, steps.c.duration_s, steps.c.superseded).select_from(recent)
-    query = query.join(steps, steps.c.run == recent.c.id).where(steps.c.verdict != Verdict.SKIPPED)
-    seconds: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
-    repeats: Counter[str] = Counter()
-    rest: dict[int, float] = {}
-    with database.reading() as connection:
-        for key, run_s, name, step_s, repeated in connection.execute(query.order_by(*steps.primary_key)):
-            seconds[name][key] += step_s
-            repeats[name] += repeated
-            rest[key] = max(0.0, rest.get(key, run_s) - step_s)
-    if rest:
-        seconds[OUTSIDE_STEPS] = rest
-    total = sum(sum(each.values()) for each in seconds.values())
-    times = []
-    for name, each in seconds.items():
-        spent = sum(each.values())
-        median, p95, most = np.percentile(list(each.values()), [50, 95, 100]).tolist()
-        share = _ratio(100 * spent, total) or 0.0
-        times.append(StepTime(name, len(each), spent / len(each), median, p95, most, share, repeats[name]))
-    return times
 
 
 def _is_retest(where: Filter) -> Condition:

@@ -1,4 +1,4 @@
-"""Checking a bench with no board powered. Each fault is reported with its remedy, and stops no other check."""
+"""Every check in turn. Each fault is reported with its remedy, and stops no other check."""
 
 import contextlib
 import shutil
@@ -14,23 +14,23 @@ import sqlalchemy as sa
 from ccfl_station.clock import Clock
 from ccfl_station.db import sqlite_file, versions
 from ccfl_station.db.diagnosis import Damaged, diagnose, read_only
-from ccfl_station.db.location import locate
+from ccfl_station.db.location import locate_file
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.home import default_database
 from ccfl_station.instruments.hardware import Hardware
-from ccfl_station.sequences.bench_check import check_ratings, rail_demands
 from ccfl_station.sequences.plan import DEFAULT_SEQUENCE
 from ccfl_station.sequences.recipe import Recipe
+from ccfl_station.sequences.requirements import check_ratings, rail_demands
 from ccfl_station.station import upkeep
 from ccfl_station.station.bench_checks import claim_bench, is_simulated
+from ccfl_station.station.doctor.hardware import check_hardware, check_scanner
 from ccfl_station.station.findings import Finding, Health, examined
-from ccfl_station.station.golden import golden_plan
-from ccfl_station.station.hardware_checks import check_hardware, check_scanner
 from ccfl_station.station.line import check_server
-from ccfl_station.station.logbook import Logbook
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import PLACEHOLDER, StationFile, StationSetup, placeholders
-from ccfl_station.station.upkeep_status import upkeep_status
+from ccfl_station.station.upkeep.golden import golden_plan
+from ccfl_station.station.upkeep.logbook import Logbook
+from ccfl_station.station.upkeep.status import upkeep_status
 
 _LOW_DISK_BYTES = 500_000_000
 
@@ -127,11 +127,7 @@ def _check_records(setup: StationSetup, db: str, simulated: bool, recipe: Recipe
 
 def _check_database(location: str) -> str | Finding:
     """A missing database is not made, since `results` would then prefer it to the simulated one."""
-    if not isinstance(path := locate(location), Path):
-        raise InputError(
-            "A station writes to its own SQLite file. Give --db a path, and use sync for a server."
-        )
-    path, state = path.absolute(), "will be made at the first test"
+    path, state = locate_file(location).absolute(), "will be made at the first test"
     folder = next(parent for parent in path.parents if parent.exists())
     try:
         if path.exists():

@@ -1,12 +1,13 @@
 """The station file's keys for calibration, contact wear and the golden board."""
 
-import contextlib
 import re
 from datetime import date, datetime, time
 from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
+from ccfl_station.inputs.days import parse_day
+from ccfl_station.inputs.spelling import plain
 from ccfl_station.inputs.tomlfile import Percent, Table
 from ccfl_station.instruments.wiring import DOTTED_KEYS
 
@@ -14,14 +15,11 @@ from ccfl_station.instruments.wiring import DOTTED_KEYS
 def _day(value: object) -> date:
     if isinstance(value, date):
         return value.date() if isinstance(value, datetime) else value
-    with contextlib.suppress(ValueError):
-        if isinstance(value, str):
-            return date.fromisoformat(value.strip())
-    raise ValueError(f"{value!r} is no date. Write year, month and day, such as 2031-03-25")
+    return parse_day(str(value))
 
 
 def _time_of_day(value: object) -> time:
-    if match := re.fullmatch(r"\s*([01]?\d|2[0-3]):([0-5]\d)(:00)?\s*", str(value)):
+    if match := re.fullmatch(r"\s*([01]?\d|2[0-3]):([0-5]\d)(:00)?\s*", plain(str(value))):
         return time(int(match[1]), int(match[2]))
     raise ValueError(f'{value!r} is no time of day. Write it like "06:00" or "22:30"')
 

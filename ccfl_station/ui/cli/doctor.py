@@ -1,17 +1,17 @@
-"""ccfl-station init and doctor"""
+"""ccfl-station doctor"""
 
 import contextlib
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ccfl_station.errors import InputError
-from ccfl_station.ui.cli import options, upkeep
-from ccfl_station.ui.cli.run import check_bench_options
-from ccfl_station.ui.cli.terminal import console, print_json, print_table, printable
+from ccfl_station.ui.cli import options
+from ccfl_station.ui.cli.bench_choice import check_bench_options
+from ccfl_station.ui.cli.terminal import console, print_json, print_table
+from ccfl_station.ui.wording import printable
 
 if TYPE_CHECKING:
     from ccfl_station.sequences.recipe import Recipe
@@ -19,31 +19,8 @@ if TYPE_CHECKING:
     from ccfl_station.station.station_file import StationSetup
 
 app = typer.Typer()
-app.add_typer(upkeep.app, name="upkeep")
-app.add_typer(upkeep.golden, name="golden")
 
 _STYLES = {"ok": "green", "warning": "yellow", "fault": "bold red"}
-
-
-@app.command(epilog=options.example("ccfl-station init bench-1.toml"))
-def init(
-    file: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write it.")] = Path("station.toml"),
-    force: Annotated[
-        bool, typer.Option("--force", help="Replace the file, keeping the old one beside it.")
-    ] = False,
-    json: options.Json = False,
-) -> None:
-    """Write a commented station file for the reference fixture."""
-    from ccfl_station.station.station_file import PLACEHOLDER, write_template
-
-    kept = write_template(file, force)
-    if json:
-        print_json({"station_file": str(file), "old_file": kept and str(kept)})
-        return
-    say = console().print
-    say(printable(f"Wrote {file}." + (f" The old one is now {kept}." if kept else "")), soft_wrap=True)
-    say(f"Replace each {PLACEHOLDER} in it with your own address, then check the bench:")
-    say(printable(f"  ccfl-station doctor --station {file}"), soft_wrap=True)
 
 
 @app.command(epilog=options.example("ccfl-station doctor inv-4l-12 --station station.toml"))
@@ -67,7 +44,7 @@ def doctor(
     trace: options.Trace = None,
 ) -> None:
     """Check the bench with no board powered, and give a remedy for each fault."""
-    check_bench_options(simulate, station, realtime=False)
+    check_bench_options(simulate, station)
     if simulate and discover:
         raise InputError(
             "--discover looks at this PC and its network, not at the simulator. Drop one of them."
@@ -76,7 +53,7 @@ def doctor(
         raise InputError("Give --station FILE, or --simulate. ccfl-station init writes a station file.")
 
     from ccfl_station.sequences.recipe import DEFAULT_RECIPE, load_recipe
-    from ccfl_station.station import discovery
+    from ccfl_station.station.doctor import discovery
     from ccfl_station.station.findings import Health
     from ccfl_station.station.logs import start_logging
     from ccfl_station.station.station_file import load_station_file
@@ -102,7 +79,7 @@ def _examine(
     setup: "StationSetup | None", db: str | None, recipe: "Recipe | None", sequence: str
 ) -> Iterator["Finding"]:
     from ccfl_station.clock import RealClock, SkippingClock
-    from ccfl_station.station.doctor import check_bench
+    from ccfl_station.station.doctor.checks import check_bench
     from ccfl_station.station.simulation import start_virtual_bench, virtual_setup
 
     if setup:

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from numpy.typing import NDArray
 
 from ccfl_station.db.database import Database
-from ccfl_station.db.filters import EVERYTHING, Filter, epoch_ms, why_empty
+from ccfl_station.db.reading.filters import EVERYTHING, Filter, epoch_ms, why_empty
 from ccfl_station.db.rows import storable
 from ccfl_station.db.schema import definitions, measurements, runs
 from ccfl_station.db.statistics.capability import Capability, Floats, capability

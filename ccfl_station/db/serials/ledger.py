@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 import sqlalchemy as sa
 
-from ccfl_station.db import leases, marks
-from ccfl_station.db.changes import Change, Kind, entry, highest_drawn, of_product, record
 from ccfl_station.db.database import Database
 from ccfl_station.db.line_schema import conflicts, sync_state
 from ccfl_station.db.schema import serials
+from ccfl_station.db.serials import leases, marks
+from ccfl_station.db.serials.changes import Change, Kind, entry, highest_drawn, of_product, record
 from ccfl_station.errors import StationError
 from ccfl_station.sequences.context import Assignment
 
@@ -29,9 +29,8 @@ class Ledger:
     numbers: range
     warn: Callable[[str], None]
     lease: int | None = None  # the size of a block, if only leased numbers may be drawn
-    _told: list[Assignment | None] = field(
-        default_factory=list, init=False
-    )  # the last answer, once there is one
+    # The last answer, once there is one.
+    _told: list[Assignment | None] = field(default_factory=list, init=False)
 
     def assignment(self) -> Assignment | None:
         with self.database.reading() as connection:

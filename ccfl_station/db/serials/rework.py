@@ -4,11 +4,12 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from ccfl_station.db.changes import Change, Kind, entry, of_product, record
 from ccfl_station.db.database import Database
 from ccfl_station.db.line_schema import conflicts
+from ccfl_station.db.location import not_a_file
 from ccfl_station.db.schema import serials
-from ccfl_station.db.serials import backup_stamp, clear_backup_stamp
+from ccfl_station.db.serials.changes import Change, Kind, entry, of_product, record
+from ccfl_station.db.serials.ledger import backup_stamp, clear_backup_stamp
 from ccfl_station.errors import InputError
 
 
@@ -69,7 +70,7 @@ def resolve_conflicts(
 def resume_drawing(database: Database) -> bool:
     """Let a restored backup draw from the station's range again. Return False if nothing held it back."""
     if not database.path:
-        raise InputError("Only a station's own file draws serial numbers. Give --db its path.")
+        raise not_a_file()
     with database.writing() as connection:
         if stamp := backup_stamp(connection):
             clear_backup_stamp(connection)

@@ -2,7 +2,8 @@
 
 import logging
 from collections import Counter
-from datetime import UTC, date, datetime
+from dataclasses import replace
+from datetime import date
 
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.inputs.tomlfile import suggest
@@ -11,16 +12,13 @@ from ccfl_station.instruments.wiring import Terminal, Wiring
 from ccfl_station.sequences.events import Listener, Notice
 from ccfl_station.sequences.plan import Plan
 from ccfl_station.sequences.record import ENGINEERING, PRODUCTION, Run
+from ccfl_station.station import upkeep
 from ccfl_station.station.findings import Health
-from ccfl_station.station.logbook import Logbook, Service
-from ccfl_station.station.upkeep_settings import UpkeepSettings
-from ccfl_station.station.upkeep_status import PINS, UpkeepStatus, counted_relays, upkeep_status
+from ccfl_station.station.upkeep.logbook import Logbook, Service
+from ccfl_station.station.upkeep.settings import UpkeepSettings
+from ccfl_station.station.upkeep.status import PINS, UpkeepStatus, counted_relays, upkeep_status
 
 log = logging.getLogger(__name__)
-
-
-def now() -> datetime:
-    return datetime.now(UTC)
 
 
 class Upkeep:
@@ -40,7 +38,7 @@ class Upkeep:
 
     def status(self, product: str | None = None) -> UpkeepStatus:
         """Touches no instrument, so any thread may ask at any time."""
-        return upkeep_status(self._settings, self._hardware.file, self.logbook.read(), now(), product)
+        return upkeep_status(self._settings, self._hardware.file, self.logbook.read(), upkeep.now(), product)
 
     def before_run(self, plan: Plan, barcode: str, purpose: str) -> None:
         """Raises StationError if the bench may not be used, and InputError if the board may not."""
@@ -54,13 +52,14 @@ class Upkeep:
                 f"{barcode} is a golden board, which is no production unit and must not be shipped. "
                 "Use it for a golden check, or scan another board."
             )
-        status = upkeep_status(self._settings, self._hardware.file, entries, now(), plan.recipe.product)
-        findings = [item.finding for item in status.calibration] + [item.finding for item in status.contacts]
-        findings += [item.finding for item in status.golden if production]
+        status = upkeep_status(
+            self._settings, self._hardware.file, entries, upkeep.now(), plan.recipe.product
+        )
+        findings = (status if production else replace(status, golden=())).findings
         if faults := [finding for finding in findings if finding.health is Health.FAULT]:
             more = f" ({len(faults) - 1} more: see ccfl-station upkeep show)" if faults[1:] else ""
             raise StationError(f"Testing is blocked. {faults[0]}{more}")
-        today = now().astimezone().date()
+        today = upkeep.now().astimezone().date()
         for finding in findings:
             if finding.health is Health.WARNING and self._warned_on.get(finding.subject) != today:
                 self._warned_on[finding.subject] = today
@@ -96,6 +95,6 @@ def reset_contact(logbook: Logbook, wiring: Wiring, contact: str, engineer: str)
     if not engineer.strip() or not engineer.isprintable():
         raise InputError("The engineer's ID is empty or not plain text. Say who replaced the part.")
     with logbook.editing() as entries:
-        service = Service(contact=key, cycles=entries.cycles.pop(key, 0), engineer=engineer, at=now())
+        service = Service(contact=key, cycles=entries.cycles.pop(key, 0), engineer=engineer, at=upkeep.now())
         entries.services.append(service)
     return service

@@ -7,8 +7,8 @@ from datetime import date, datetime, time, timedelta
 from ccfl_station.instruments.hardware import HardwareFile
 from ccfl_station.instruments.wiring import Wiring
 from ccfl_station.station.findings import Finding, Health
-from ccfl_station.station.logbook import Entries, GoldenBoard, Service
-from ccfl_station.station.upkeep_settings import Calibration, UpkeepSettings, Wear
+from ccfl_station.station.upkeep.logbook import Entries, GoldenBoard, Service
+from ccfl_station.station.upkeep.settings import Calibration, UpkeepSettings, Wear
 
 PINS = "pins"
 
@@ -42,6 +42,11 @@ class UpkeepStatus:
     calibration: tuple[CalibrationStatus, ...]
     contacts: tuple[ContactStatus, ...]
     golden: tuple[GoldenStatus, ...]
+
+    @property
+    def findings(self) -> list[Finding]:
+        parts = self.calibration, self.contacts, self.golden
+        return [item.finding for part in parts for item in part]
 
 
 def upkeep_status(

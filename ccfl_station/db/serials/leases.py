@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 
 import sqlalchemy as sa
 
-from ccfl_station.db.changes import highest_drawn, of_product
 from ccfl_station.db.database import Database
 from ccfl_station.db.line_schema import leases
+from ccfl_station.db.serials.changes import highest_drawn, of_product
 
 
 @dataclass(frozen=True)

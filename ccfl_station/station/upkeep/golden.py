@@ -10,14 +10,14 @@ from ccfl_station.sequences.limit import Limit
 from ccfl_station.sequences.plan import DEFAULT_SEQUENCE, Plan, matches
 from ccfl_station.sequences.recipe import Recipe
 from ccfl_station.sequences.record import GOLDEN, Run, Verdict
+from ccfl_station.sequences.steps import advice
 from ccfl_station.station import upkeep
-from ccfl_station.station.logbook import GoldenBoard, Logbook, Reading
 from ccfl_station.station.station import Station
-from ccfl_station.station.upkeep_settings import GoldenSettings
+from ccfl_station.station.upkeep.logbook import GoldenBoard, Logbook, Reading
+from ccfl_station.station.upkeep.settings import GoldenSettings
 
 RUNS = 3
 _SPREADS = 2  # a value may always stray by this many times what it did while it was recorded
-_ADVICE = "the golden board reads otherwise than it did: check the test pins, lamps, probes and calibration"
 
 
 def record_golden(
@@ -111,7 +111,7 @@ def _narrowed(limit: Limit, stored: Reading, share: float) -> Limit:
         low=low if limit.holds(low) else limit.low,
         high=high if limit.holds(high) else limit.high,
         source="golden board",
-        advice=_ADVICE,
+        advice=advice.GOLDEN_DRIFT,
     )
 
 
@@ -122,10 +122,9 @@ def _is_exact(limit: Limit) -> bool:
 
 def _readings(runs: Sequence[Run]) -> dict[str, Reading]:
     values: dict[str, list[float]] = {}
-    for step in (step for run in runs for step in run.steps if not step.superseded):
-        for found in step.measurements:
-            if found.value is not None:
-                values.setdefault(found.name, []).append(found.value)
+    for found in (found for run in runs for found in run.final_measurements()):
+        if found.value is not None:
+            values.setdefault(found.name, []).append(found.value)
     return {name: Reading(mean=fmean(seen), spread=max(seen) - min(seen)) for name, seen in values.items()}
 
 

@@ -1,0 +1,1 @@
+"""The queries behind `queries`, and the figures of a shift."""

@@ -1,0 +1,18 @@
+"""A calendar day, with the year first."""
+
+import contextlib
+import re
+from datetime import date
+
+from ccfl_station.inputs.spelling import plain
+from ccfl_station.inputs.text import shown
+
+_DAY = re.compile(r"(\d{4})[-/.年](\d\d?)[-/.月](\d\d?)日?")
+
+
+def parse_day(text: str) -> date:
+    """With the year last, day and month could be swapped unseen. Raises ValueError with a remedy."""
+    if match := _DAY.fullmatch(plain(text[:100])):
+        with contextlib.suppress(ValueError):
+            return date(*map(int, match.groups()))
+    raise ValueError(f"{shown(text)} is no date. Write it like 2026-01-31, with the year first")

@@ -1,0 +1,1 @@
+"""Checking a bench with no board powered."""

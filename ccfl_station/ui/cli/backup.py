@@ -1,0 +1,63 @@
+"""ccfl-station backup, restore and upgrade"""
+
+import contextlib
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ccfl_station.ui.cli import options
+from ccfl_station.ui.cli.options import own_database
+from ccfl_station.ui.cli.terminal import print_json, say
+
+app = typer.Typer()
+
+
+@app.command(epilog=options.example("ccfl-station backup --output /mnt/backups"))
+def backup(
+    db: options.Db = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="A new file, or a folder; otherwise backups, beside the database."),
+    ] = None,
+    json: options.Json = False,
+) -> None:
+    """Copy the database and check the copy. Safe during a test."""
+    from ccfl_station.db.backup import back_up
+
+    copy = back_up(own_database(db), output)
+    if json:
+        print_json({"backup": str(copy), "bytes": copy.stat().st_size})
+    else:
+        say(f"Backed up to {copy}")
+
+
+@app.command(epilog=options.example("ccfl-station restore results-monday.db"))
+def restore(
+    copy: Annotated[Path, typer.Argument(metavar="BACKUP", help="A file that backup has made.")],
+    db: Annotated[
+        str | None, typer.Option("--db", metavar="FILE", help="Otherwise the station's own database.")
+    ] = None,
+) -> None:
+    """Put a backup in the database's place, and keep the file that was there."""
+    from ccfl_station.db import backup
+
+    target = db or backup.usual_place(copy)
+    replaced = backup.restore(copy, target)
+    say(f"Restored {target} from {copy}")
+    if replaced:
+        say(f"The file that was there, with any later runs, is now {replaced}")
+
+
+@app.command(epilog=options.example("ccfl-station upgrade --db postgresql://ccfl_owner@line-server/ccfl"))
+def upgrade(db: options.Db = None) -> None:
+    """Back the database up, then bring it to this version's schema. An empty server is set up."""
+    from ccfl_station.db.database import Database
+    from ccfl_station.db.location import locate
+    from ccfl_station.db.versions import SCHEMA_VERSION
+
+    is_server = not isinstance(locate(own_database(db)), Path)
+    with contextlib.closing(Database(own_database(db), create=is_server, upgrade=True)) as database:
+        if database.saved_before_upgrade:
+            say(f"Backed up to {database.saved_before_upgrade}")
+        say(f"{database.name} has schema {SCHEMA_VERSION}.")
