@@ -71,7 +71,8 @@ def report(ours, theirs, splits, runs):
             f"OpenHTF       {statistics.median(theirs):5.2f} s: {statistics.median(theirs) / cycle:.2f} times as long"
         )
     floor = statistics.median(split.floor_s for split in splits)
-    software = statistics.median(total - split.waiting_s for total, split in zip(ours, splits, strict=True))
+    pairs = zip(ours, splits, strict=True)
+    software = statistics.median(total - split.waiting_s + split.beside_s for total, split in pairs)
     for name, seconds in (
         ("the board", floor),
         ("instruments", cycle - floor - software),

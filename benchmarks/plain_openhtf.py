@@ -31,9 +31,7 @@ def wait_documented_time(rail, wait):
 
 class PlainBench(Bench):
     def recording(self, shot):
-        bank = self._clear_way_for(shot.signals)
-        self.wait(self._fixture.settled_at - self.now())
-        self._fixture.switch(self, {bank.relay: True})
+        self._show(self._bank_for(shot.signals))
         self.settle()  # before the scope is set up and armed, not meanwhile
         return super().recording(shot)
 

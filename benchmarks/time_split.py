@@ -4,8 +4,10 @@ import contextlib
 import functools
 import threading
 import time
+from concurrent.futures import Future
 from unittest import mock
 
+from ccfl_station import clock
 from ccfl_station.clock import RealClock
 from ccfl_station.devices.eeprom import Eeprom
 from ccfl_station.instruments.bench import Bench
@@ -17,6 +19,7 @@ from ccfl_station.simulator.memory import WRITE_S
 
 # Whatever time these spend off the processor is the bench's. Everything else, disk included, is ours.
 _BLOCKING = [
+    (Future, ("result",)),  # of the scope's arming or download
     (RealClock, ("sleep", "pace")),
     (Link, ("write", "query", "query_block")),
     (SerialPort, ("exchange",)),
@@ -26,7 +29,7 @@ _BLOCKING = [
 
 class Split:
     def __init__(self):
-        self.waiting_s = self.windows_s = 0.0
+        self.waiting_s = self.beside_s = self.windows_s = 0.0
         self.strikes = self.writes = 0
 
     @property
@@ -37,13 +40,13 @@ class Split:
 
 @contextlib.contextmanager
 def measuring():
-    split, local = Split(), threading.local()
+    split, local, plain_fulfil = Split(), threading.local(), clock._fulfil
 
     def timed(function):
         @functools.wraps(function)
         def wrapper(*arguments, **keywords):
-            # The watchdog runs beside the test, not in its path.
-            if getattr(local, "inside", False) or threading.current_thread().name == "timer":
+            # The watchdog and the scope's work run beside the test, not in its path.
+            if getattr(local, "inside", False) or threading.current_thread().name in ("timer", "beside"):
                 return function(*arguments, **keywords)
             local.inside, wall, processor = True, time.perf_counter(), time.thread_time()
             try:
@@ -53,6 +56,11 @@ def measuring():
                 split.waiting_s += time.perf_counter() - wall - (time.thread_time() - processor)
 
         return wrapper
+
+    def fulfil(future, work):
+        """The test may be waiting for this thread, so all of its processor time counts against us."""
+        plain_fulfil(future, work)
+        split.beside_s += time.thread_time()
 
     def watched(owner, name, note):
         function = getattr(owner, name)
@@ -76,6 +84,7 @@ def measuring():
         for owner, names in _BLOCKING:
             for name in names:
                 stack.enter_context(mock.patch.object(owner, name, timed(getattr(owner, name))))
+        stack.enter_context(mock.patch.object(clock, "_fulfil", fulfil))
         stack.enter_context(watched(Bench, "recording", window))
         stack.enter_context(watched(Bench, "inverter_on", strike))
         stack.enter_context(watched(Eeprom, "write_byte", write))

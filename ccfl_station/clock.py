@@ -3,8 +3,10 @@
 import threading
 import time
 from collections.abc import Callable
-from typing import Protocol
+from concurrent.futures import Future
+from typing import Protocol, TypeVar
 
+T = TypeVar("T")
 Cancel = Callable[[], None]
 
 
@@ -20,6 +22,9 @@ class Clock(Protocol):
 
     def every(self, seconds: float, action: Callable[[], None]) -> Cancel:
         """Repeat an action, which must not raise or sleep, until cancelled."""
+
+    def beside(self, work: Callable[[], T]) -> Future[T]:
+        """Begin work that may overlap the caller's."""
 
 
 class RealClock:
@@ -47,6 +52,12 @@ class RealClock:
             thread.join()
 
         return cancel
+
+    def beside(self, work: Callable[[], T]) -> Future[T]:
+        future: Future[T] = Future()
+        # Not a pool's thread, which would keep the program from ending while an instrument hangs.
+        threading.Thread(target=_fulfil, args=(future, work), name="beside", daemon=True).start()
+        return future
 
 
 class SkippingClock:
@@ -88,3 +99,16 @@ class SkippingClock:
                 self._timers.pop(action, None)
 
         return cancel
+
+    def beside(self, work: Callable[[], T]) -> Future[T]:
+        """Done at once, since only one thread may move this clock."""
+        future: Future[T] = Future()
+        _fulfil(future, work)
+        return future
+
+
+def _fulfil(future: Future[T], work: Callable[[], T]) -> None:
+    try:
+        future.set_result(work())
+    except BaseException as error:
+        future.set_exception(error)

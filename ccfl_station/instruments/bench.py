@@ -39,7 +39,7 @@ class Bench:
         self.on_traces: Callable[[Traces], None] = lambda _: None
         self._fixture, self._clock = hardware.fixture, hardware.clock
         self.wiring = hardware.file.fixture
-        self._revoked = False
+        self._revoked = self._needs_wider_range = False
         self._verified = not policy.needs_verified_registers
         self._volts: dict[RailName, float] = {}
         self._host: set[HostSignal] = set()
@@ -210,44 +210,50 @@ class Bench:
 
         `then` moves the board on while the record downloads, after which only the whole step can be repeated.
         """
-        if then:
-            with self.recording(shot) as recording:
-                recording.wait_until_over()
-                then()
-            return recording.traces
+        wider = replace(shot, range_v=2 * shot.range_v)
+        if then is None:
+            try:
+                return self._capture(shot, lambda: None)
+            except CaptureError:
+                return self._capture(wider, lambda: None)
         try:
-            with self.recording(shot) as recording:
-                pass
+            return self._capture(wider if self._needs_wider_range else shot, then)
         except CaptureError:
-            with self.recording(replace(shot, range_v=2 * shot.range_v)) as recording:
-                pass
+            self._needs_wider_range = True
+            raise
+
+    def _capture(self, shot: Shot, then: Callable[[], None]) -> Traces:
+        with self.recording(shot) as recording:
+            recording.wait_until_over()
+            then()
         return recording.traces
 
     @contextlib.contextmanager
     def recording(self, shot: Shot) -> Iterator[Recording]:
         """A record of what the `with` block does to the board. Its traces are there after the block."""
-        bank = self._clear_way_for(shot.signals)
-        recording = Recording(self._hardware, shot, self.wait)
-        # Break before make, or two of the board's pins would be joined. It overlaps the scope's arming.
-        if not self._fixture.is_closed(bank.relay):
-            self.wait(self._fixture.settled_at - self._clock.now())
-            self._fixture.switch(self, {bank.relay: True})
+        bank = self._bank_for(shot.signals)
+        recording = Recording(self._hardware, shot, bank.signals, self.wait)
+        self._show(bank)
         self.settle()
         recording.start()
         yield recording
-        recording.finish(bank.signals)
+        recording.finish()
         self._require_live()
         self.on_traces(recording.traces)
 
-    def _clear_way_for(self, signals: tuple[str, ...]) -> Bank:
-        """Choose a bank, and open the others."""
+    def _bank_for(self, signals: tuple[str, ...]) -> Bank:
         self._require_live()
         banks = self.wiring.bank_for(signals)
         if not banks:
             raise StationError(f"No bank shows {', '.join(signals)} together. Add one to the station file.")
-        bank = max(banks, key=lambda bank: self._fixture.is_closed(bank.relay))
+        return max(banks, key=lambda bank: self._fixture.is_closed(bank.relay))
+
+    def _show(self, bank: Bank) -> None:
+        """Break before make, or two of the board's pins would be joined."""
         self._fixture.switch(self, {other.relay: False for other in self.wiring.banks if other is not bank})
-        return bank
+        if not self._fixture.is_closed(bank.relay):
+            self.wait(self._fixture.settled_at - self._clock.now())
+            self._fixture.switch(self, {bank.relay: True})
 
     def _switch(self, before: frozenset[str], after: frozenset[str]) -> None:
         self._require_live()

@@ -2,7 +2,10 @@
 
 import re
 import threading
-from typing import Annotated, Literal, NamedTuple, Self
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import partial
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -17,6 +20,7 @@ from ccfl_station.instruments.roles import Generator, Multimeter, Scope
 from ccfl_station.instruments.scpi import Link, SerialFormat
 from ccfl_station.instruments.wiring import Wiring
 
+T = TypeVar("T")
 RailName = Literal["inverter", "vcc", "bright"]
 HostSignal = Literal["lamp_clock", "dimming_clock", "pwm"]
 
@@ -105,10 +109,17 @@ class Hardware:
         self.power_lock = threading.RLock()
         self._drivers: dict[str, tuple[str, object]] = {}
         self._rails: dict[RailName, Rail] = {}
+        self._scope_work: Future[Any] | None = None
 
     @property
     def scope(self) -> Scope:
+        self._await_scope()
         return self._driver("scope")  # type: ignore[return-value]
+
+    def begin_on_scope(self, work: Callable[[Scope], T]) -> Future[T]:
+        """The other instruments may be used meanwhile. The scope's next user waits for it."""
+        self._scope_work = future = self.clock.beside(partial(work, self.scope))
+        return future
 
     @property
     def multimeter(self) -> Multimeter:
@@ -130,9 +141,14 @@ class Hardware:
         return read_errors(self._driver(name), self.links[name])
 
     def close(self) -> None:
+        self._await_scope()  # or it would connect again
         for connection in (*self.links.values(), self.fixture, self.i2c):
             if connection:
                 connection.close()
+
+    def _await_scope(self) -> None:
+        if self._scope_work:
+            wait([self._scope_work])
 
     def _driver(self, name: str) -> object:
         """Chosen again if another instrument has taken the address."""

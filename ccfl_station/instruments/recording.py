@@ -1,11 +1,13 @@
 """Taking one record from the scope: route, arm, see it ready, force, wait, download, check."""
 
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 
 from ccfl_station.errors import CaptureError
 from ccfl_station.instruments.hardware import Hardware
-from ccfl_station.instruments.roles import Acquisition, ScopeState
+from ccfl_station.instruments.roles import Acquisition, Scope, ScopeState
 from ccfl_station.instruments.waveform.trace import Trace
 
 _POLL_S = 0.02  # from one question's start to the next
@@ -29,21 +31,31 @@ class Shot:
     fine: bool = False
 
 
+def warm_up_scope(hardware: Hardware) -> None:
+    """A scope takes about a second to set up from nothing, which the steps before the first record can hide.
+    If it fails, that record sets the scope up again, and reports what is wrong.
+    """
+    like_a_strike = _acquisition(hardware, Shot((), span_s=0.1, rate_hz=1e6))
+    hardware.begin_on_scope(lambda scope: scope.configure(like_a_strike))
+
+
 class Recording:
     """A record in the making. Its times are the scope's; the PC's clock only says what it is sure to hold."""
 
-    def __init__(self, hardware: Hardware, shot: Shot, wait: Callable[[float], None]) -> None:
-        self._scope, self._clock, self._shot, self._wait = hardware.scope, hardware.clock, shot, wait
-        probe = hardware.file.scope.probe if hardware.file.scope else 1.0
-        self._span_s = self._scope.configure(
-            Acquisition(shot.span_s, shot.rate_hz, shot.peak_detect, _CENTRE_V, shot.range_v, probe)
-        )
-        self._scope.arm()
-        self._forced_at = self._running_at = 0.0
+    def __init__(
+        self, hardware: Hardware, shot: Shot, channels: tuple[str, ...], wait: Callable[[float], None]
+    ) -> None:
+        """Returns while the scope is still being armed. `channels` names the signal on each of its inputs."""
+        self._hardware, self._scope, self._clock = hardware, hardware.scope, hardware.clock
+        self._shot, self._channels, self._wait = shot, channels, wait
+        self._download: Future[Traces] | None = None
+        self._arming = hardware.begin_on_scope(partial(_arm, _acquisition(hardware, shot)))
+        self._span_s = self._forced_at = self._running_at = 0.0
         self._over = False
         self.traces: Traces = {}
 
     def start(self) -> None:
+        self._span_s = self._arming.result()
         # "stopped" is also what the last record left behind, so only "ready" proves a new one.
         self._await(("ready",), "become ready. A signal may be far below ground")
         self._forced_at = self._clock.now()
@@ -64,24 +76,17 @@ class Recording:
 
     def wait_until_over(self) -> None:
         """Whatever is then done to the board overlaps the download."""
+        if self._download:
+            return
         if not self._over:
             self._wait(self._forced_at + self._span_s - self._clock.now())
             self._await(("stopped",), "finish its record")
-            self._over = True
+        self._download = self._hardware.begin_on_scope(partial(_download, self._shot, self._channels))
 
-    def finish(self, channels: tuple[str, ...]) -> None:
+    def finish(self) -> None:
         self.wait_until_over()
-        shot = self._shot
-        for signal in shot.signals:
-            trace = self._scope.download(channels.index(signal) + 1, shot.fine).between(0.0)
-            if trace.clipped:
-                raise CaptureError(f"{signal} goes off the scope's screen. Check the probe and its factor.")
-            if trace.interval_s * shot.rate_hz > 1.01 or trace.end_s < 0.99 * shot.span_s:
-                raise CaptureError(
-                    f"The scope cannot record {shot.span_s:.3g} s of {signal} at {shot.rate_hz:.3g} samples "
-                    "a second. Use a scope with more memory."
-                )
-            self.traces[signal] = trace
+        assert self._download
+        self.traces = self._download.result()
 
     def _await(self, states: tuple[ScopeState, ...], what: str) -> ScopeState:
         deadline = self._clock.now() + _PATIENCE_S + self._span_s
@@ -94,3 +99,28 @@ class Recording:
                     f"The scope did not {what}. Check the scope and its probes, then test again."
                 )
             self._wait(asked_at + _POLL_S - self._clock.now())
+
+
+def _acquisition(hardware: Hardware, shot: Shot) -> Acquisition:
+    probe = hardware.file.scope.probe if hardware.file.scope else 1.0
+    return Acquisition(shot.span_s, shot.rate_hz, shot.peak_detect, _CENTRE_V, shot.range_v, probe)
+
+
+def _arm(acquisition: Acquisition, scope: Scope) -> float:
+    span_s = scope.configure(acquisition)
+    scope.arm()
+    return span_s
+
+
+def _download(shot: Shot, channels: tuple[str, ...], scope: Scope) -> Traces:
+    traces = {}
+    for signal in shot.signals:
+        traces[signal] = trace = scope.download(channels.index(signal) + 1, shot.fine).between(0.0)
+        if trace.clipped:
+            raise CaptureError(f"{signal} goes off the scope's screen. Check the probe and its factor.")
+        if trace.interval_s * shot.rate_hz > 1.01 or trace.end_s < 0.99 * shot.span_s:
+            raise CaptureError(
+                f"The scope cannot record {shot.span_s:.3g} s of {signal} at {shot.rate_hz:.3g} samples "
+                "a second. Use a scope with more memory."
+            )
+    return traces

@@ -20,6 +20,7 @@ from ccfl_station.home import default_database
 from ccfl_station.inputs.barcode import clean_barcode
 from ccfl_station.instruments.bench import Bench
 from ccfl_station.instruments.hardware import Hardware
+from ccfl_station.instruments.recording import warm_up_scope
 from ccfl_station.instruments.safe_state import make_safe
 from ccfl_station.sequences.context import Board
 from ccfl_station.sequences.events import (
@@ -232,6 +233,8 @@ class Station:
         try:
             self._emit(RunStarted(run))
             run = replace(run, instruments=self._identities(plan))
+            if "scope" in run.instruments:
+                warm_up_scope(self.hardware)
             outcome = executive.run(plan)
             if not halt.outcome:
                 fixture.require_held()

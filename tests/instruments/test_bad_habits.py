@@ -32,10 +32,10 @@ def probe(monkeypatch):
 
 
 def take(rig, shot=SHOT, meanwhile=lambda: None):
-    recording = Recording(rig.station.hardware, shot, rig.station.clock.sleep)
+    recording = Recording(rig.station.hardware, shot, ("GA1",), rig.station.clock.sleep)
     recording.start()
     meanwhile()
-    recording.finish(("GA1",))
+    recording.finish()
     return recording.traces["GA1"]
 
 
@@ -70,7 +70,7 @@ def test_a_clipped_record_is_an_error(bench, probe, scope, volts):
 def test_a_scope_that_triggers_by_itself_gives_no_record(bench, probe, scope):
     rig = bench(scope=scope)
     probe(lambda t: 4 * np.sin(2 * np.pi * 37 * t))
-    recording = Recording(rig.station.hardware, SHOT, rig.station.clock.sleep)
+    recording = Recording(rig.station.hardware, SHOT, ("GA1",), rig.station.clock.sleep)
     rig.station.clock.sleep(0.5)
     with pytest.raises(CaptureError, match="did not become ready"):
         recording.start()

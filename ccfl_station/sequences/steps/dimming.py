@@ -1,5 +1,7 @@
 """Both clocks, and burst duty against brightness."""
 
+from itertools import zip_longest
+
 from ccfl_station.devices import ds3994, parts
 from ccfl_station.instruments.rail import accuracy_v
 from ccfl_station.instruments.waveform.timing import (
@@ -77,8 +79,8 @@ _ORIGINS = {
 @step("Clocks and dimming", _dimming_limits, needs=power.needs_gates, on_failure="continue")
 def dimming(ctx: Context) -> None:
     # Upwards, as a supply rises much faster than it falls.
-    for level in _LEVELS if ctx.controller.dimming else ():
-        drives_at(ctx, level)
+    for level, next_level in zip_longest(_LEVELS, _LEVELS[1:]) if ctx.controller.dimming else ():
+        drives_at(ctx, level, next_level)
     timing = timing_drive(ctx)
     ctx.measure("lamp_frequency", timing.period_s and 1 / timing.period_s)
     if ctx.controller.dimming is None:

@@ -1,6 +1,7 @@
 """Records of the gates at each brightness, taken once for all the steps that read bursts."""
 
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby, takewhile
 
 import numpy as np
@@ -45,8 +46,11 @@ def least_delayed(unit: Controller) -> int:
     return min(unit.channels, key=unit.delay_cycles)
 
 
-def drives_at(ctx: Context, level: float) -> dict[int, Drive]:
-    """The least delayed channel at this brightness; at half brightness, every channel, and for longer."""
+def drives_at(ctx: Context, level: float, next_level: float | None = None) -> dict[int, Drive]:
+    """The least delayed channel at this brightness; at half brightness, every channel, and for longer.
+
+    The brightness moves on to `next_level` while the record downloads.
+    """
     unit = ctx.controller
     span_s = 2.2 / unit.dimming.span.low if unit.dimming else 500 / unit.lamp.hz
     channels: tuple[int, ...] = (least_delayed(unit),)
@@ -57,7 +61,8 @@ def drives_at(ctx: Context, level: float) -> dict[int, Drive]:
 
     def take() -> dict[int, Drive]:
         power.light(ctx, level)
-        traces = ctx.bench.capture(Shot(unit.signals("GA", channels), span_s, rate_hz))
+        then = None if next_level is None else partial(power.set_brightness, ctx, next_level)
+        traces = ctx.bench.capture(Shot(unit.signals("GA", channels), span_s, rate_hz), then)
         return {channel: _drive(unit, *item) for channel, item in zip(channels, traces.items(), strict=True)}
 
     drives = ctx.shared(("drives", level), take)

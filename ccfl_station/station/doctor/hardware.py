@@ -83,9 +83,9 @@ def _check_instrument(hardware: Hardware, name: str) -> Finding:
 
 
 def _try_scope(hardware: Hardware) -> str:
-    recording = Recording(hardware, _TRIAL_SHOT, hardware.clock.sleep)
+    recording = Recording(hardware, _TRIAL_SHOT, _CHANNELS, hardware.clock.sleep)
     recording.start()
-    recording.finish(_CHANNELS)
+    recording.finish()
     return "took a record on four channels."
 
 
