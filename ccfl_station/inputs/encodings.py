@@ -60,7 +60,6 @@ _CODE_PAGES = (
     CodePage("Korean (Windows-949)", "cp949", rb"[\xa1-\xa7\xb0-\xc8][\xa1-\xfe]", rare=True),
 )
 _UNICODE = CodePage("", "utf-8", b"")  # recognised for certain, and so it goes unnamed
-_STRANGE_SPELLING = 0.5  # less than one odd character, since a file may mix languages
 STRAY = "\ufffd"
 
 
@@ -98,7 +97,12 @@ def decodings(data: bytes) -> list[tuple[CodePage, str]]:
         with suppress(UnicodeDecodeError):
             found.append((page, data.decode(page.codec)))
     found = [(page, text) for page, text in found if page not in _OTHER_LATIN or page.spells_a_language(text)]
-    return sorted(found, key=lambda decoding: _oddness(*decoding))
+    return sorted(found, key=lambda decoding: _rank(*decoding))
+
+
+def _rank(page: CodePage, text: str) -> tuple[float, bool, bool]:
+    """Spelling only settles a tie among the Latin code pages, since a file may mix languages."""
+    return _oddness(page, text), not page.alphabets, not page.spells_a_language(text)
 
 
 def _oddness(page: CodePage, text: str) -> float:
@@ -108,5 +112,4 @@ def _oddness(page: CodePage, text: str) -> float:
     odd = sum(n for char, n in counts.items() if not re.fullmatch(page.everyday, char.encode(page.codec)))
     if page.alphabets:
         odd += sum(len(run) for run in runs if len(run) > 2)  # accents seldom come three in a row
-    strange = bool(page.alphabets) and not page.spells_a_language(text)
-    return (odd + _STRANGE_SPELLING * strange) / counts.total()
+    return odd / counts.total()

@@ -50,6 +50,7 @@ def test_western_code_page(load):
         ("Płyta główna", "cp1250", True),
         ("Işık ölçümü", "cp1254", True),
         ("Diseño", "cp1252", True),
+        ("Noël, Ståle und Zoé", "cp1252", False),
         ("Carte à lampes", "cp1252", False),
         ("Prüfung für Café", "cp1252", False),
     ],

@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import errno
 import io
@@ -14,6 +15,7 @@ from pystdf.IO import Parser
 from ccfl_station.db import queries
 from ccfl_station.db.exports import records, tables
 from ccfl_station.db.queries import Filter
+from ccfl_station.db.store import Store
 from ccfl_station.errors import InputError
 from ccfl_station.sequences.record import Verdict
 from tests.results.made_up import START, fill, made_up_run, measurement, step
@@ -98,6 +100,9 @@ def test_pystdf_reads_the_stdf_file(exported, database):
         made_up_run("板1", "PASS", 1, work_order="W1", simulated=True, station="S2"),
         made_up_run("B" * 300, "ERROR", 2, steps=(), work_order="W1"),
     ]
+    if database.path:  # a station's file may hold an open run, which has no say in the header
+        with contextlib.closing(Store(database)) as store:
+            store.begin(made_up_run("open", None, -5, work_order="W2", steps=()))
     found = {}
 
     def note(_, data):
