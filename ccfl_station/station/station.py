@@ -44,6 +44,7 @@ from ccfl_station.station.bench_checks import (
     is_simulated,
     require_rails,
 )
+from ccfl_station.station.heap import trim_heap
 from ccfl_station.station.line import Line
 from ccfl_station.station.station_file import StationSetup
 from ccfl_station.station.upkeep.guard import Upkeep
@@ -161,6 +162,7 @@ class Station:
                     self._emit(Notice(outcome_of(error).cause))
         log.info("%s %r attempt %d: %s %s", run.product, run.barcode, run.attempt, run.verdict, run.cause)
         self._emit(RunFinished(run))
+        trim_heap()
         return run
 
     def _get_ready(self, plan: Plan, barcode: str, purpose: str) -> None:
