@@ -72,7 +72,7 @@ def report(ours, theirs, splits, runs):
         )
     floor = statistics.median(split.floor_s for split in splits)
     pairs = zip(ours, splits, strict=True)
-    software = statistics.median(total - split.waiting_s + split.beside_s for total, split in pairs)
+    software = statistics.median(total - split.waiting_s for total, split in pairs)
     for name, seconds in (
         ("the board", floor),
         ("instruments", cycle - floor - software),

@@ -7,7 +7,6 @@ import time
 from concurrent.futures import Future
 from unittest import mock
 
-from ccfl_station import clock
 from ccfl_station.clock import RealClock
 from ccfl_station.devices.eeprom import Eeprom
 from ccfl_station.instruments.bench import Bench
@@ -19,7 +18,6 @@ from ccfl_station.simulator.memory import WRITE_S
 
 # Whatever time these spend off the processor is the bench's. Everything else, disk included, is ours.
 _BLOCKING = [
-    (Future, ("result",)),  # of the scope's arming or download
     (RealClock, ("sleep", "pace")),
     (Link, ("write", "query", "query_block")),
     (SerialPort, ("exchange",)),
@@ -29,8 +27,20 @@ _BLOCKING = [
 
 class Split:
     def __init__(self):
-        self.waiting_s = self.beside_s = self.windows_s = 0.0
+        self.windows_s = 0.0
         self.strikes = self.writes = 0
+        # Spans of time: the test waits for the bench; it waits for the scope's thread; that waits for the scope.
+        self.waits, self.joins, self.scope_waits = [], [], []
+
+    @property
+    def waiting_s(self):
+        """While the test waits for the scope's thread, that thread's own work counts against us."""
+        through_scope = (
+            max(0.0, min(end, joined) - max(start, joining))
+            for start, end in self.scope_waits
+            for joining, joined in self.joins
+        )
+        return sum(end - start for start, end in self.waits) + sum(through_scope)
 
     @property
     def floor_s(self):
@@ -40,27 +50,24 @@ class Split:
 
 @contextlib.contextmanager
 def measuring():
-    split, local, plain_fulfil = Split(), threading.local(), clock._fulfil
+    split, local = Split(), threading.local()
 
-    def timed(function):
+    def timed(function, spans):
         @functools.wraps(function)
         def wrapper(*arguments, **keywords):
-            # The watchdog and the scope's work run beside the test, not in its path.
-            if getattr(local, "inside", False) or threading.current_thread().name in ("timer", "beside"):
+            # The watchdog runs beside the test, not in its path.
+            if getattr(local, "inside", False) or threading.current_thread().name == "timer":
                 return function(*arguments, **keywords)
             local.inside, wall, processor = True, time.perf_counter(), time.thread_time()
             try:
                 return function(*arguments, **keywords)
             finally:
                 local.inside = False
-                split.waiting_s += time.perf_counter() - wall - (time.thread_time() - processor)
+                half_s = (time.thread_time() - processor) / 2  # sending, and then receiving
+                beside = threading.current_thread().name == "beside"
+                (split.scope_waits if beside else spans).append((wall + half_s, time.perf_counter() - half_s))
 
         return wrapper
-
-    def fulfil(future, work):
-        """The test may be waiting for this thread, so all of its processor time counts against us."""
-        plain_fulfil(future, work)
-        split.beside_s += time.thread_time()
 
     def watched(owner, name, note):
         function = getattr(owner, name)
@@ -83,8 +90,8 @@ def measuring():
     with contextlib.ExitStack() as stack:
         for owner, names in _BLOCKING:
             for name in names:
-                stack.enter_context(mock.patch.object(owner, name, timed(getattr(owner, name))))
-        stack.enter_context(mock.patch.object(clock, "_fulfil", fulfil))
+                stack.enter_context(mock.patch.object(owner, name, timed(getattr(owner, name), split.waits)))
+        stack.enter_context(mock.patch.object(Future, "result", timed(Future.result, split.joins)))
         stack.enter_context(watched(Bench, "recording", window))
         stack.enter_context(watched(Bench, "inverter_on", strike))
         stack.enter_context(watched(Eeprom, "write_byte", write))

@@ -20,6 +20,8 @@ from ccfl_station.instruments.roles import Generator, Multimeter, Scope
 from ccfl_station.instruments.scpi import Link, SerialFormat
 from ccfl_station.instruments.wiring import Wiring
 
+_CLOSING_S = 2.0  # a scope that takes longer has hung
+
 T = TypeVar("T")
 RailName = Literal["inverter", "vcc", "bright"]
 HostSignal = Literal["lamp_clock", "dimming_clock", "pwm"]
@@ -141,14 +143,14 @@ class Hardware:
         return read_errors(self._driver(name), self.links[name])
 
     def close(self) -> None:
-        self._await_scope()  # or it would connect again
+        self._await_scope(_CLOSING_S)  # or it would connect again
         for connection in (*self.links.values(), self.fixture, self.i2c):
             if connection:
                 connection.close()
 
-    def _await_scope(self) -> None:
+    def _await_scope(self, longest_s: float | None = None) -> None:
         if self._scope_work:
-            wait([self._scope_work])
+            wait([self._scope_work], longest_s)
 
     def _driver(self, name: str) -> object:
         """Chosen again if another instrument has taken the address."""

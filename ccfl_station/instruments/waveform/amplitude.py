@@ -1,5 +1,6 @@
 """The size of a periodic signal, with the scope's noise taken out."""
 
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +19,11 @@ def amplitude(trace: Trace, period_s: float) -> Amplitude:
     """Fit the mean cycle. The highest sample would be too high by the noise."""
 
     def basis(phase: np.ndarray) -> np.ndarray:
-        angles = np.outer(phase, 2 * np.pi * np.arange(1, _HARMONICS + 1))
-        return np.column_stack((np.ones(len(phase)), np.cos(angles), np.sin(angles)))
+        turn = np.exp(2j * np.pi * phase)
+        harmonics = np.array(
+            list(accumulate([turn] * _HARMONICS, np.multiply))
+        )  # far cheaper than more sines
+        return np.vstack((np.ones(len(phase)), harmonics.real, harmonics.imag)).T
 
     terms = basis(np.arange(len(trace.volts)) * (trace.interval_s / period_s))
     weights = np.linalg.lstsq(terms.T @ terms, terms.T @ trace.volts, rcond=None)[0]

@@ -1,6 +1,5 @@
 """The ccfl-station command."""
 
-import logging
 import sys
 from typing import Annotated
 
@@ -31,7 +30,6 @@ from ccfl_station.ui.cli import (
 from ccfl_station.ui.cli.options import BAD_INPUT, STATION_ERROR, command_group
 from ccfl_station.ui.cli.terminal import warn
 
-log = logging.getLogger(__name__)
 _TYPER_INTERRUPTED = 130
 
 app = command_group(
@@ -75,9 +73,11 @@ def main() -> None:
         sys.exit(BAD_INPUT if isinstance(error, InputError) else STATION_ERROR)
     except Exception as error:
         # Python's own exit code, 1, would say that a unit failed.
+        import logging
+
         from ccfl_station.station.logs import start_logging
 
         start_logging()
-        log.exception("Unexpected error")
+        logging.getLogger(__name__).exception("Unexpected error")
         warn(f"Error: {describe(error)}")
         sys.exit(STATION_ERROR)
