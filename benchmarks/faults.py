@@ -1,4 +1,4 @@
-"""Bench faults, injected at every exchange of a production run on the skipping clock.
+"""Bench faults, injected at every exchange of a production run, on the skipping clock unless told otherwise.
 
 Each exchange gets one of the faults that suit it, in rotation; --cross gives it all of them. Every third
 board has a defect that the step under way should find, so that a false PASS could show. Ctrl-C reports
@@ -23,11 +23,11 @@ from tests.faults.injection import cases_for, open_fault_rig, record_exchanges, 
 _BATCH = 15
 
 
-def try_batch(cases, thorough):
+def try_batch(cases, thorough, realtime):
     logging.getLogger("ccfl_station").addHandler(logging.NullHandler())
     results = []
     while len(results) < len(cases):
-        with TemporaryDirectory() as folder, open_fault_rig(Path(folder)) as rig:
+        with TemporaryDirectory() as folder, open_fault_rig(Path(folder), realtime) as rig:
             for case in cases[len(results) :]:
                 result = try_case(rig, case, thorough or case.seed % 10 == 0)
                 if not result.struck and not result.problems:
@@ -44,6 +44,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cross", action="store_true", help="every fault at every exchange (hours)")
     parser.add_argument("--thorough", action="store_true", help="a whole production test after each fault")
+    parser.add_argument("--realtime", action="store_true", help="where the scope has a thread of its own")
     parser.add_argument("--sample", type=int, help="only so many of the cases, drawn by the seed")
     parser.add_argument("--kind", action="append", help="only this fault; repeatable")
     parser.add_argument("--device", action="append", help="only this device's exchanges; repeatable")
@@ -51,7 +52,7 @@ def main():
     parser.add_argument("--jobs", type=int, default=4, help="most of the time goes on waiting for timeouts")
     options = parser.parse_args()
     started = time.monotonic()
-    with TemporaryDirectory() as folder, open_fault_rig(Path(folder)) as rig:
+    with TemporaryDirectory() as folder, open_fault_rig(Path(folder), options.realtime) as rig:
         exchanges = record_exchanges(rig)
     cases = cases_for(exchanges, options.seed, options.cross, options.kind)
     cases = [case for case in cases if case.device in (options.device or [case.device])]
@@ -62,9 +63,9 @@ def main():
         flush=True,
     )
     jobs = [cases[first : first + _BATCH] for first in range(0, len(cases), _BATCH)]
-    results = []
+    results, attempt = [], partial(try_batch, thorough=options.thorough, realtime=options.realtime)
     with Pool(options.jobs) as pool, contextlib.suppress(KeyboardInterrupt):
-        for batch in pool.imap_unordered(partial(try_batch, thorough=options.thorough), jobs):
+        for batch in pool.imap_unordered(attempt, jobs):
             results += batch
             print(f"{len(results)} done in {time.monotonic() - started:.0f} s", flush=True)
     raise SystemExit(report(results))

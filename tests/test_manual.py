@@ -96,6 +96,17 @@ def test_links(page):
             ]
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_source_files_and_benchmarks_that_a_page_names_exist(page):
+    sources = [
+        path for folder in ("ccfl_station", "tests", "examples") for path in (ROOT / folder).rglob("*.py")
+    ]
+    for name in set(re.findall(r"`([\w/]+\.py)`", text_of(page))) - {"acme_meter.py"}:
+        assert any(path.match(name) for path in sources), name
+    for name in re.findall(r"-m benchmarks\.(\w+)", text_of(page)):
+        assert (ROOT / "benchmarks" / f"{name}.py").exists(), name
+
+
 @pytest.mark.parametrize("path", list(commands()), ids=" ".join)
 def test_help_has_an_example(path):
     shown = CliRunner().invoke(app, [*path, "--help"]).output

@@ -96,9 +96,10 @@ def set_timeouts(rig, seconds, device=None):
 
 
 @contextlib.contextmanager
-def open_fault_rig(folder):
-    with open_rig(folder) as rig:
-        rig.world.faults.wait = rig.station.clock.stall
+def open_fault_rig(folder, realtime=False):
+    with open_rig(folder, realtime) as rig:
+        if not realtime:
+            rig.world.faults.wait = rig.station.clock.stall
         set_timeouts(rig, _PATIENT_S)
         yield rig
 
