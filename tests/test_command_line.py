@@ -2,6 +2,10 @@ import json
 import sqlite3
 from contextlib import closing
 
+import pytest
+
+from ccfl_station.api import InputError, write_unit_report
+from ccfl_station.simulator.bench import VirtualBench
 from tests.rig import REFERENCE, command
 
 
@@ -37,3 +41,36 @@ def test_a_bad_recipe_exits_with_2_and_touches_nothing(tmp_path, home):
         == f'Error: {path}: controller[1]: unknown key "lamp_resistr". Did you mean "lamp_resistor"?\n'
     )
     assert not home.exists()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "remedy"),
+    [
+        ("run --station bench.toml", "The recipe is missing"),
+        ("run --simulate --defect open-lmap=2", 'Did you mean "open-lamp"?'),
+        ("run --simulate --defect open-lamp=9", "Use one of [1, 2, 3, 4]"),
+    ],
+)
+def test_a_slip_gets_its_remedy(arguments, remedy):
+    done = command(*arguments.split())
+    assert (done.returncode, remedy in done.stderr) == (2, True)
+
+
+def test_a_simulator_that_has_ended_is_no_live_bench(tmp_path):
+    with closing(VirtualBench(tmp_path)) as bench:
+        (path := tmp_path / "virtual.toml").write_text(bench.station_file, "utf-8")
+    for name in ("run", "doctor"):
+        done = command(name, "inv-4l-12", "--station", path)
+        said = done.stdout + done.stderr
+        assert (done.returncode, "Start ccfl-station simulator" in said, "powered" in said) == (
+            3,
+            True,
+            False,
+        )
+
+
+def test_a_report_is_not_saved_under_the_name_of_another_format(rig, tmp_path):
+    rig.test(sequence="program", barcode="A1")
+    with pytest.raises(InputError, match="a report is HTML"):
+        write_unit_report(rig.station.database, "A1", tmp_path / "a1.pdf")
+    assert not (tmp_path / "a1.pdf").exists()

@@ -113,11 +113,25 @@ def test_help_has_an_example(path):
     assert re.search(rf"Example: .*ccfl-station {' '.join(path)}", shown)
 
 
-def test_shell_completion(monkeypatch):
-    for name, value in {
-        "_CCFL_STATION_COMPLETE": "complete_bash",
-        "COMP_WORDS": "ccfl-station results pa",
-        "COMP_CWORD": "2",
-    }.items():
-        monkeypatch.setenv(name, value)
-    assert command().stdout.split() == ["pareto"]
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [
+        ("results pa", "pareto"),
+        ("run inv-8", "inv-8l-24"),
+        ("run --sequence au", "audit"),
+        ("gui --defect open", "open-lamp"),
+        ("results export --format st", "stdf"),
+        ("simulator --scope ms", "mso4"),
+    ],
+)
+def test_shell_completion(monkeypatch, typed, offered):
+    monkeypatch.setenv("_CCFL_STATION_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"ccfl-station {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    assert command().stdout.split() == [offered]
+
+
+def test_every_json_key_of_a_run_is_listed(rig):
+    run = rig.test(sequence="program").to_json()
+    keys = {*run, *run["steps"][0], *run["measurements"][0]}
+    assert keys - set(re.findall(r"`(\w+)`", text_of("docs/scripts.md"))) == set()

@@ -2,26 +2,27 @@
 
 import contextlib
 import sqlite3
+from collections.abc import Iterator
 from pathlib import Path
 
 import sqlalchemy as sa
 
 from ccfl_station.db import copies, sqlite_file, versions
 from ccfl_station.db.database import Database
-from ccfl_station.db.diagnosis import diagnose
+from ccfl_station.db.diagnosis import Damaged, diagnose
 from ccfl_station.db.location import locate
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.home import default_database
 
 
 def back_up(location: str | Path, output: Path | None = None) -> Path:
-    """Safe while a station is testing. `output` is a new file, or a folder to put one in."""
+    """Safe while a station is testing. `output` is a new file with a suffix, or a folder to put one in."""
     place = locate(location)
     if isinstance(place, Path):
         _require_results(place)
     target = copies.dated_name(place)
     if output:
-        target = output / target.name if output.is_dir() else output
+        target = output / target.name if output.is_dir() or not output.suffix else output
     if target.exists():
         raise InputError(f"{target} exists, and a backup replaces nothing. Choose another name, or a folder.")
     copies.back_up(place, target)
@@ -32,7 +33,9 @@ def restore(backup: Path, location: str | Path) -> Path | None:
     """Return where the file that was there has been put, if there was one."""
     if not isinstance(place := locate(location), Path):
         raise InputError("A server is restored with pg_restore. Give --db the path of a station's file.")
-    _require_results(backup)
+    with _as_backup(backup):
+        if damage := sqlite_file.find_damage(backup, "quick_check"):
+            raise Damaged(str(backup), damage)
     if place.is_dir() or (place.exists() and place.samefile(backup)):
         raise InputError(f"{place} is a folder, or the backup itself. Give --db the station's own file.")
     place = place.resolve()
@@ -52,12 +55,8 @@ def restore(backup: Path, location: str | Path) -> Path | None:
 
 def usual_place(backup: Path) -> Path:
     """The station's database of the same kind, production or simulated."""
-    _require_results(backup)
-    try:
-        with contextlib.closing(sqlite_file.connect_to_read(backup)) as connection:
-            (all_simulated,) = connection.execute("SELECT min(simulated) FROM v_runs").fetchone()
-    except sqlite3.Error as error:
-        raise diagnose(error, str(backup), backup) from error
+    with _as_backup(backup), contextlib.closing(sqlite_file.connect_to_read(backup)) as connection:
+        (all_simulated,) = connection.execute("SELECT min(simulated) FROM v_runs").fetchone()
     return default_database(bool(all_simulated))
 
 
@@ -68,6 +67,21 @@ def _swap(incoming: Path, place: Path, aside: Path) -> None:
             aside.parent.mkdir(exist_ok=True)
             part.rename(sqlite_file.beside(aside, ending))
     incoming.replace(place)
+
+
+@contextlib.contextmanager
+def _as_backup(path: Path) -> Iterator[None]:
+    """The usual remedy for a bad database is to restore a backup, which is no help here."""
+    try:
+        try:
+            _require_results(path)
+            yield
+        except sqlite3.Error as error:
+            raise diagnose(error, str(path), path) from error
+    except (Damaged, versions.NotADatabase):
+        raise InputError(
+            f"{path} is damaged, or is no backup. Nothing was changed. Check its name, or use an older one."
+        ) from None
 
 
 def _require_results(path: Path) -> None:

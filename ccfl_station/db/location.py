@@ -75,8 +75,7 @@ def display_name(place: Path | sa.URL) -> str:
 def require_driver() -> None:
     if importlib.util.find_spec("psycopg") is None:
         raise InputError(
-            "PostgreSQL needs the psycopg package, which is not installed. "
-            'In the project\'s folder, run: pip install ".[postgresql]"'
+            'PostgreSQL needs the psycopg package, which is not installed. Run: pip install "psycopg[binary]"'
         )
 
 

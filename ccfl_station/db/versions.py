@@ -15,6 +15,10 @@ SCHEMA_VERSION = "0002"
 _alembic = threading.Lock()  # it keeps the running migration in a global
 
 
+class NotADatabase(InputError):
+    pass
+
+
 def schema_version(connection: sa.Connection, name: str) -> str | None:
     """None of an empty database. Another program's, or a newer version's, is refused."""
     inspector = sa.inspect(connection)
@@ -35,7 +39,7 @@ def schema_version(connection: sa.Connection, name: str) -> str | None:
 
 def file_version(path: Path) -> str | None:
     """As `schema_version`, without changing a byte of the file."""
-    foreign = InputError(
+    foreign = NotADatabase(
         f"{path} is not a database, or its start is damaged. It was left as it is. "
         "Check its name, or put a backup in its place with ccfl-station restore."
     )

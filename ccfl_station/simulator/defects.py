@@ -1,11 +1,12 @@
 """Defects by name. Each changes the board's physics; the station is never told."""
 
+import difflib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 _PERCENT = r"(?P<percent>[-+]?\d+(?:\.\d+)?) ?%?"
-_CHANNEL = r"(?P<channel>[1-4])"
+_CHANNEL = r"(?P<channel>\d)"
 
 # name: (what its value looks like, an example that also stands in for a missing value)
 KINDS = {
@@ -64,7 +65,9 @@ def parse_defects(texts: Iterable[str], chips: list[tuple[str, tuple[int, ...]]]
         index = 1 if name.startswith("u2.") else 0
         name = name.removeprefix("u2.")
         if name not in KINDS:
-            raise ValueError(f'"{name}" is no defect. Use one of: {", ".join(KINDS)}.')
+            near = difflib.get_close_matches(name, KINDS, n=1)
+            remedy = f'Did you mean "{near[0]}"?' if near else f"Use one of: {', '.join(KINDS)}."
+            raise ValueError(f'"{name}" is no defect. {remedy}')
         pattern, example = KINDS[name]
         if not (match := re.fullmatch(pattern, value or example, re.IGNORECASE)):
             raise ValueError(f'"{text}" has a bad value. Write it like {name}{example and "="}{example}.')

@@ -5,7 +5,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ccfl_station.clock import RealClock, SkippingClock
-from ccfl_station.station.simulation import VirtualOperator, start_virtual_bench, virtual_setup
+from ccfl_station.station.simulation import (
+    VirtualOperator,
+    require_simulator,
+    start_virtual_bench,
+    virtual_setup,
+)
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import StationSetup
 
@@ -19,6 +24,7 @@ def open_station(
         skipping = None if setup or realtime else SkippingClock()
         if setup is None:
             setup = virtual_setup(stack.enter_context(contextlib.closing(start_virtual_bench(skipping))))
+        require_simulator(setup.file)
         station = stack.enter_context(Station(setup, db, skipping or RealClock()))
         yield (
             station,

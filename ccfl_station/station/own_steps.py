@@ -12,6 +12,9 @@ from ccfl_station.sequences.steps import BUILT_IN, steps_in
 
 def load_own_steps(name: str, station_path: Path) -> dict[str, Step]:
     """From a .py file beside the station file, or an installed module."""
+    if name.endswith(".py") and not (station_path.parent / name).is_file():
+        folder = station_path.parent.absolute()
+        raise InputError(f"{station_path}: step_modules: there is no {name} in {folder}. Check its name.")
     try:
         if name.endswith(".py"):
             spec = importlib.util.spec_from_file_location(
@@ -24,6 +27,6 @@ def load_own_steps(name: str, station_path: Path) -> dict[str, Step]:
             module = importlib.import_module(name)
     except Exception as error:
         raise InputError(
-            f"{station_path}: step_modules: {name} cannot be loaded ({error!r}). Correct it."
+            f"{station_path}: step_modules: {name} cannot be loaded ({type(error).__name__}: {error}). Correct it."
         ) from error
     return {name: step for name, step in steps_in(module).items() if BUILT_IN.get(name) is not step}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ccfl_station.clock import Clock, SkippingClock
+from ccfl_station.clock import Clock, RealClock, SkippingClock
 from ccfl_station.errors import InputError, StationError
 from ccfl_station.home import home
 from ccfl_station.inputs.tomlfile import parse_toml
@@ -102,11 +102,18 @@ class VirtualOperator:
                     reply = json.loads(replies.readline())
         except (OSError, ValueError) as error:
             raise StationError(
-                f"The simulator does not answer ({error}). Start ccfl-station simulator."
+                f"The simulator does not answer ({error}). Start ccfl-station simulator, and use the station file "
+                "that it writes: its ports change at each start."
             ) from error
         if reply["error"]:
             raise StationError(f"The simulator could not load the board: {reply['error']}")
         return reply
+
+
+def require_simulator(file: StationFile) -> None:
+    """Or its silent fixture would pass for a real one that may be powered."""
+    if file.simulator and "//127.0.0.1:" in file.fixture.port:
+        VirtualOperator(file.simulator.port, RealClock()).abuses()
 
 
 def start_virtual_bench(clock: SkippingClock | None = None, **options: Any) -> VirtualBench:

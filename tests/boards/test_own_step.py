@@ -32,3 +32,5 @@ def test_a_broken_module_is_a_bad_file(rig, tmp_path):
     (tmp_path / "broken.py").write_text("1 / 0")
     with pytest.raises(InputError, match=r"step_modules: broken\.py cannot be loaded"):
         station_file(rig, tmp_path, "broken.py")
+    with pytest.raises(InputError, match=r"there is no borken\.py in "):
+        station_file(rig, tmp_path, "borken.py")

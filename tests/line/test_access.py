@@ -130,7 +130,7 @@ def test_the_password_is_in_no_log_notice_or_record(desk, postgres, caplog):
 def test_a_missing_driver_is_named(desk, cli, monkeypatch, postgres):
     monkeypatch.setitem(sys.modules, "psycopg", None)
     done = cli("sync", "--db", desk().path, "--server", postgres.url())
-    assert (done.code, 'pip install ".[postgresql]"' in done.err) == (2, True)
+    assert (done.code, 'pip install "psycopg[binary]"' in done.err) == (2, True)
     with pytest.raises(InputError, match="psycopg"):
         desk("S2", server={"url": postgres.url()})
 

@@ -52,6 +52,12 @@ def test_backup_takes_a_folder_and_replaces_nothing(desk, cli, tmp_path):
         assert cli("backup", "--db", station.path, "--output", taken).code == 2
 
 
+def test_a_daily_backup_makes_its_folder(overtaken, cli, tmp_path):
+    for _ in range(2):
+        assert cli("backup", "--db", overtaken[0].path, "--output", tmp_path / "new" / "daily").code == 0
+    assert len(list(tmp_path.glob("new/daily/*.db"))) == 2
+
+
 def test_restore_keeps_the_later_runs_aside_and_repeats_no_serial(overtaken, desk, cli):
     station, copy = overtaken
     done = cli("restore", copy, "--db", station.path)
@@ -127,7 +133,11 @@ def test_a_bad_backup_or_a_running_station_stops_a_restore(overtaken, desk, cli)
     assert (done.code, "is in use" in done.err) == (2, True)
     running.close()
     spoil(copy, "runs")
-    assert "is damaged" in cli("restore", copy, "--db", station.path).err
+    (text := copy.with_suffix(".csv")).write_text("part,value\n" * 100)
+    for bad in (copy, text):
+        for place in (["--db", station.path], []):
+            done = cli("restore", bad, *place)
+            assert (done.code, "use an older one" in done.err) == (2, True)
     assert query(station.path, BARCODES) == [("A",), ("B",)]
 
 

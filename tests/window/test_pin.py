@@ -36,6 +36,7 @@ def test_the_command_sets_a_pin_and_needs_it_for_a_change(cheap_pin):
     def typed(*lines):
         return CliRunner().invoke(app, ["pin"], input="\n".join(lines) + "\n").exception
 
+    assert "Standard input ended" in str(typed("2468"))
     assert "too short" in str(typed("12", "12"))
     assert "differ" in str(typed("2468", "2469")) and not station_pin_file().exists()
     assert typed("2468", "2468") is None

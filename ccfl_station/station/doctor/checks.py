@@ -26,6 +26,7 @@ from ccfl_station.station.bench_checks import claim_bench, is_simulated
 from ccfl_station.station.doctor.hardware import check_hardware, check_scanner
 from ccfl_station.station.findings import Finding, Health, examined
 from ccfl_station.station.line import check_server
+from ccfl_station.station.simulation import require_simulator
 from ccfl_station.station.station import Station
 from ccfl_station.station.station_file import PLACEHOLDER, StationFile, StationSetup, placeholders
 from ccfl_station.station.upkeep.golden import golden_plan
@@ -64,6 +65,7 @@ def check_bench(
         try:
             if "fixture.port" not in unset:
                 stack.enter_context(claim_bench(setup))
+            require_simulator(file)
             hardware = stack.enter_context(contextlib.closing(Hardware(_without_placeholders(file), clock)))
         except (InputError, StationError) as error:
             yield Finding.fault("bench", error)

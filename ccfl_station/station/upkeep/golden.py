@@ -72,10 +72,10 @@ def golden_board(logbook: Logbook, product: str) -> GoldenBoard:
 
 
 def forget_golden(logbook: Logbook, product: str) -> GoldenBoard:
-    board = golden_board(logbook, product)
+    if product not in logbook.read().golden:
+        raise InputError(f"{product} has no golden board on this station, so there is none to forget.")
     with logbook.editing() as entries:
-        entries.golden.pop(product, None)
-    return board
+        return entries.golden.pop(product)
 
 
 def golden_plan(plan: Plan, board: GoldenBoard, settings: GoldenSettings) -> Plan:

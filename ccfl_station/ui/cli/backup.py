@@ -18,7 +18,7 @@ def backup(
     db: options.Db = None,
     output: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="A new file, or a folder; otherwise backups, beside the database."),
+        typer.Option(metavar="PATH", help="A folder, or a new .db file; else backups, beside the database."),
     ] = None,
     json: options.Json = False,
 ) -> None:

@@ -34,7 +34,9 @@ def load_product(
     from ccfl_station.sequences.recipe import DEFAULT_RECIPE, load_recipe
 
     check_bench_options(simulate, station, realtime)
-    if not simulate and not (station and recipe):
+    if station and not recipe:
+        raise InputError("The recipe is missing. Name its file, or one from ccfl-station recipe list.")
+    if not simulate and not station:
         raise InputError("Give a recipe and --station FILE, or --simulate.")
     return load_recipe(recipe or DEFAULT_RECIPE)
 

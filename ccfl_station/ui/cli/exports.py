@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ccfl_station.errors import InputError
+from ccfl_station.ui.cli import completion
 from ccfl_station.ui.cli.options import example
 from ccfl_station.ui.cli.query import UNIT_HELP, Query, RunId, query_command, run_command
 from ccfl_station.ui.cli.terminal import print_table, say
@@ -47,7 +48,9 @@ def export(
     format: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="csv, xlsx, json, stdf, openhtf or junit; else by the file's suffix."
+            metavar="NAME",
+            autocompletion=completion.formats,
+            help="csv, xlsx, json, stdf, openhtf or junit; else by the file's suffix.",
         ),
     ] = None,
 ) -> None:

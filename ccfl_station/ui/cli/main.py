@@ -35,7 +35,7 @@ _TYPER_INTERRUPTED = 130
 app = command_group(
     "Test inverter boards built on the DS3994, DS3992 and DS3991.",
     "ccfl-station run --simulate",
-    completion=True,
+    completes=True,
 )
 results.app.add_typer(quality.app)
 results.app.add_typer(exports.app)

@@ -5,22 +5,39 @@ from typing import Annotated
 
 import typer
 
+from ccfl_station.ui.cli import completion
+
 MISMATCH, BAD_INPUT, STATION_ERROR = 1, 2, 3
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
-Db = Annotated[str | None, typer.Option("--db", metavar="DB", help="A database file or a SQLAlchemy URL.")]
+Db = Annotated[
+    str | None, typer.Option("--db", metavar="DB", help="A SQLite file; to query a server, its URL.")
+]
 RecipeName = Annotated[
-    str, typer.Argument(metavar="RECIPE", help="A recipe file, or a bundled recipe's name.")
+    str,
+    typer.Argument(
+        metavar="RECIPE", autocompletion=completion.recipes, help="A recipe file, or a bundled recipe's name."
+    ),
 ]
 OptionalRecipe = Annotated[
     str | None,
-    typer.Argument(metavar="[RECIPE]", help="A recipe file or bundled name; inv-4l-12 when simulating."),
+    typer.Argument(
+        metavar="[RECIPE]",
+        autocompletion=completion.recipes,
+        help="A recipe file or bundled name; inv-4l-12 when simulating.",
+    ),
 ]
 StationPath = Annotated[
     Path | None, typer.Option("--station", metavar="FILE", help="The bench's station file.")
 ]
 SequenceName = Annotated[
-    str, typer.Option("--sequence", metavar="NAME", help="production, audit, program, or the recipe's own.")
+    str,
+    typer.Option(
+        "--sequence",
+        metavar="NAME",
+        autocompletion=completion.sequences,
+        help="production, audit, program, or the recipe's own.",
+    ),
 ]
 Operator = Annotated[str, typer.Option("--operator", metavar="ID", help="Who is testing.")]
 WorkOrder = Annotated[str, typer.Option("--work-order", metavar="TEXT", help="Stored with each run.")]
@@ -31,7 +48,10 @@ Seed = Annotated[
 Defects = Annotated[
     list[str] | None,
     typer.Option(
-        "--defect", metavar="NAME[=VALUE]", help="Simulated: a defect, such as open-lamp=2. Repeatable."
+        "--defect",
+        metavar="NAME[=VALUE]",
+        autocompletion=completion.defects,
+        help="Simulated: a defect, such as open-lamp=2. Repeatable.",
     ),
 ]
 Realtime = Annotated[bool, typer.Option("--realtime", help="Simulated: take as long as a real bench would.")]
@@ -46,13 +66,13 @@ def example(command: str) -> str:
     return f"\b\nExample: {command}"
 
 
-def command_group(about: str, sample: str, completion: bool = False) -> typer.Typer:
+def command_group(about: str, sample: str, completes: bool = False) -> typer.Typer:
     # Plain help starts several times faster than Rich's.
     return typer.Typer(
         help=about,
         epilog=example(sample),
         no_args_is_help=True,
-        add_completion=completion,
+        add_completion=completes,
         rich_markup_mode=None,
         pretty_exceptions_enable=False,
     )

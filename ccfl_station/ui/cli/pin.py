@@ -1,5 +1,7 @@
 """ccfl-station pin"""
 
+import sys
+
 import typer
 
 from ccfl_station.errors import InputError
@@ -26,4 +28,11 @@ def pin() -> None:
 
 
 def _ask(what: str) -> str:
-    return str(typer.prompt(what, hide_input=True, err=True))
+    if not sys.stdin.isatty():  # where nothing can be hidden, and getpass would warn of it
+        if not (line := sys.stdin.readline()):
+            raise InputError(f'Standard input ended before "{what}", so nothing was changed. Use a terminal.')
+        return line.strip()
+    try:
+        return str(typer.prompt(what, hide_input=True, err=True))
+    except typer.Abort:
+        raise KeyboardInterrupt from None  # Typer's own exit code, 1, would say that a check failed

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-Grouping = StrEnum("Grouping", ["day", "product", "station", "operator", "work_order"])
+Grouping = StrEnum("Grouping", ["day", "product", "station", "operator", "work-order", "work_order"])
 Appraiser = StrEnum("Appraiser", ["operator", "station"])
 _RATES = "first_pass_yield_pct", "final_yield_pct", "retest_rate_pct", "mean_test_s", "tests_per_hour"
 _BAR = 30
@@ -46,13 +46,13 @@ def yield_(
         counted = found.tests or found.errors or found.aborted
         output.figures(record(found) | {"note": note}, yield_figures(found) if counted else {}, title)
     else:
-        key = str(by)
+        key = by.replace("-", "_")
         groups = queries.yield_by(query.database, query.where, key)  # type: ignore[arg-type]
         note = "" if any(found.boards for found in groups.values()) else _no_first_tests(query)
         output.rows(
             [key, *record(queries.Yield())],
             [{key: name} | record(found) for name, found in groups.items()],
-            [by.replace("_", " ").capitalize(), *yield_figures(queries.Yield())],
+            [key.replace("_", " ").capitalize(), *yield_figures(queries.Yield())],
             ((name, *yield_figures(found).values()) for name, found in groups.items()),
             title,
         )

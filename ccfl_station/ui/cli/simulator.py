@@ -4,17 +4,23 @@ import contextlib
 import signal
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ccfl_station.errors import InputError
-from ccfl_station.ui.cli import options
+from ccfl_station.ui.cli import completion, options
 from ccfl_station.ui.cli.terminal import print_json
 
 app = typer.Typer()
 
-Family = Annotated[str, typer.Option(metavar="FAMILY", help="The family that plays this role.")]
+
+def _family(role: str) -> Any:
+    return typer.Option(
+        metavar="FAMILY",
+        help="The family that plays this role.",
+        autocompletion=lambda: completion.families(role),
+    )
 
 
 @app.command(epilog=options.example("ccfl-station simulator --output virtual.toml"))
@@ -25,11 +31,11 @@ def simulator(
     live_lamp_relays: Annotated[
         bool, typer.Option("--live-lamp-relays", help="Rate them for live switching.")
     ] = False,
-    scope: Family = "dho800",
-    multimeter: Family = "34461a",
-    supply: Family = "dp832",
-    generator: Family = "33500b",
-    i2c: Family = "i2cdriver",
+    scope: Annotated[str, _family("scope")] = "dho800",
+    multimeter: Annotated[str, _family("multimeter")] = "34461a",
+    supply: Annotated[str, _family("supply")] = "dp832",
+    generator: Annotated[str, _family("generator")] = "33500b",
+    i2c: Annotated[str, _family("i2c")] = "i2cdriver",
     json: options.Json = False,
 ) -> None:
     """Run the virtual bench in real time, on loopback, until Ctrl-C."""

@@ -77,6 +77,8 @@ def write_period_report(database: Database, where: Filter, path: Path) -> None:
 
 
 def _write(path: Path, template: str, **values: object) -> None:
+    if path.suffix.lower() not in ("", ".html", ".htm"):
+        raise InputError(f"{path}: a report is HTML. End its name in .html; a browser can print it as a PDF.")
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__),
         autoescape=True,
