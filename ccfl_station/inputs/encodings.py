@@ -26,9 +26,8 @@ class CodePage(NamedTuple):
 
     def spells_a_language(self, text: str) -> bool:
         letters = {char for char in set(text.lower()) if char.isalpha() and not char.isascii()} - set("µºª")
-        letters |= set(
-            re.findall("(?i)(?<=[a-z])[¡-¿](?=[a-z])", text)
-        )  # signs that stand where a letter should
+        # A sign inside a word stands where a letter should.
+        letters |= set(re.findall("(?i)(?<=[a-z])[¡-¿](?=[a-z])", text))
         return bool(letters) and any(letters <= set(alphabet) for alphabet in self.alphabets)
 
 
