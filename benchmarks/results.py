@@ -9,7 +9,6 @@ import itertools
 import math
 import random
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -22,6 +21,7 @@ from pathlib import Path
 import psutil
 import sqlalchemy as sa
 
+from benchmarks.start_up import peak_megabytes
 from ccfl_station.db import queries, rows
 from ccfl_station.db.database import Database
 from ccfl_station.db.schema import runs
@@ -131,28 +131,10 @@ def store(database, template):
 
 def export_peak_mb(location, output, file_format):
     """Of the command, from start to end."""
-    line = [
-        "-m",
-        "ccfl_station",
-        "results",
-        "export",
-        "--db",
-        location,
-        "--format",
-        file_format,
-        "--output",
-        output,
-    ]
-    peak = 0
-    with psutil.Popen([sys.executable, *map(str, line)], stdout=subprocess.DEVNULL) as process:
-        while process.poll() is None:
-            with suppress(psutil.NoSuchProcess):
-                peak = max(peak, process.memory_info().rss)
-            time.sleep(0.05)
-    if process.returncode:
-        raise SystemExit("The export failed.")
+    export = "results", "export", "--db", location, "--format", file_format, "--output", output
+    peak = peak_megabytes("-m", "ccfl_station", *map(str, export), poll_s=0.05)
     output.unlink()
-    return peak / 1e6
+    return peak
 
 
 def bytes_used(database):

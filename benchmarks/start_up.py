@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 
 import psutil
 
@@ -16,12 +17,13 @@ def seconds(*arguments):
     return time.perf_counter() - started
 
 
-def peak_megabytes(*arguments):
+def peak_megabytes(*arguments, poll_s=0.005):
     peak = 0
     with psutil.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
-            peak = max(peak, process.memory_info().rss)
-            time.sleep(0.005)
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, process.memory_info().rss)
+            time.sleep(poll_s)
     assert process.returncode == 0
     return peak / 1e6
 

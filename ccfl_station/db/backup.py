@@ -34,14 +34,12 @@ def restore(backup: Path, location: str | Path) -> Path | None:
     if not isinstance(place := locate(location), Path):
         raise InputError("A server is restored with pg_restore. Give --db the path of a station's file.")
     with _as_backup(backup):
-        if damage := sqlite_file.find_damage(backup, "quick_check"):
-            raise Damaged(str(backup), damage)
-    if place.is_dir() or (place.exists() and place.samefile(backup)):
-        raise InputError(f"{place} is a folder, or the backup itself. Give --db the station's own file.")
-    place = place.resolve()
-    _require_unused(place)
-    incoming = sqlite_file.beside(place, ".restoring")
-    copies.copy_file(backup, incoming)
+        if place.is_dir() or (place.exists() and place.samefile(backup)):
+            raise InputError(f"{place} is a folder, or the backup itself. Give --db the station's own file.")
+        place = place.resolve()
+        _require_unused(place)
+        incoming = sqlite_file.beside(place, ".restoring")
+        copies.copy_file(backup, incoming)  # which checks all of it
     aside = copies.dated_name(place, "-replaced")
     try:
         _swap(incoming, place, aside)

@@ -24,7 +24,8 @@ def open_station(
         skipping = None if setup or realtime else SkippingClock()
         if setup is None:
             setup = virtual_setup(stack.enter_context(contextlib.closing(start_virtual_bench(skipping))))
-        require_simulator(setup.file)
+        else:
+            require_simulator(setup.file)
         station = stack.enter_context(Station(setup, db, skipping or RealClock()))
         yield (
             station,

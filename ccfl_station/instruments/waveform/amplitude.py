@@ -20,9 +20,8 @@ def amplitude(trace: Trace, period_s: float) -> Amplitude:
 
     def basis(phase: np.ndarray) -> np.ndarray:
         turn = np.exp(2j * np.pi * phase)
-        harmonics = np.array(
-            list(accumulate([turn] * _HARMONICS, np.multiply))
-        )  # far cheaper than more sines
+        # Its powers are far cheaper than more sines.
+        harmonics = np.array(list(accumulate([turn] * _HARMONICS, np.multiply)))
         return np.vstack((np.ones(len(phase)), harmonics.real, harmonics.imag)).T
 
     terms = basis(np.arange(len(trace.volts)) * (trace.interval_s / period_s))

@@ -18,6 +18,7 @@ from ccfl_station.sequences.steps.drives import (
     drives_at,
     least_delayed,
     never_dims,
+    one_channel,
     silent_cycles,
     timing_drive,
 )
@@ -40,9 +41,7 @@ def _stagger_limits(subject: Subject) -> list[Limit]:
 
 
 def _no_stagger(subject: Subject) -> str | None:
-    return _no_bursts(subject) or (
-        "the board has one channel" if len(subject.controller.channels) == 1 else None
-    )
+    return _no_bursts(subject) or one_channel(subject)
 
 
 @step("Stagger", _stagger_limits, needs=power.needs_gates, skip=_no_stagger, on_failure="continue")

@@ -106,3 +106,7 @@ def burst_duty_pct(ctx: Context, level: float) -> float | None:
 
 def never_dims(subject: Subject) -> str | None:
     return None if subject.controller.dimming else "the board never dims"
+
+
+def one_channel(subject: Subject) -> str | None:
+    return "the board has one channel" if len(subject.controller.channels) == 1 else None

@@ -14,6 +14,7 @@ from ccfl_station.sequences.context import Context, Subject
 from ccfl_station.sequences.limit import Limit
 from ccfl_station.sequences.step import step
 from ccfl_station.sequences.steps import advice, power
+from ccfl_station.sequences.steps.drives import one_channel
 from ccfl_station.sequences.steps.gates import capture_gates, gate_pair, needs_gate_pairs
 
 _EDGE_RATE_HZ = 200e6
@@ -68,11 +69,7 @@ def _phase_limits(subject: Subject) -> list[Limit]:
     return limits + [spacing] * (len(channels) == 4)
 
 
-def _one_channel(subject: Subject) -> str | None:
-    return "the board has one channel" if len(subject.controller.channels) == 1 else None
-
-
-@step("Gate phasing", _phase_limits, needs=power.needs_gates, skip=_one_channel, on_failure="continue")
+@step("Gate phasing", _phase_limits, needs=power.needs_gates, skip=one_channel, on_failure="continue")
 def phasing(ctx: Context) -> None:
     unit = ctx.controller
     power.light(ctx)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ccfl_station.errors import InputError
-from ccfl_station.ui.cli import completion, options
+from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.bench_choice import check_bench_options
 from ccfl_station.ui.cli.terminal import console, print_json, print_table
 from ccfl_station.ui.wording import printable
@@ -26,12 +26,7 @@ _STYLES = {"ok": "green", "warning": "yellow", "fault": "bold red"}
 @app.command(epilog=options.example("ccfl-station doctor inv-4l-12 --station station.toml"))
 def doctor(
     recipe: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[RECIPE]",
-            autocompletion=completion.recipes,
-            help="Also check that the bench can test this product.",
-        ),
+        str | None, options.optional_recipe("Also check that the bench can test this product.")
     ] = None,
     station: options.StationPath = None,
     simulate: options.Simulate = False,

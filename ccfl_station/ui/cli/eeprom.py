@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ccfl_station.errors import InputError, StationError
-from ccfl_station.ui.cli import completion, options
+from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.terminal import console, print_json, print_table
 from ccfl_station.ui.wording import setting_text
 
@@ -35,12 +35,7 @@ Address = Annotated[
 def read(
     bus: Bus,
     recipe: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[RECIPE]",
-            autocompletion=completion.recipes,
-            help="Compare with it; a difference exits with 1.",
-        ),
+        str | None, options.optional_recipe("Compare with it; a difference exits with 1.")
     ] = None,
     address: Address = None,
     json: options.Json = False,

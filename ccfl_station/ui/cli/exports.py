@@ -1,7 +1,7 @@
 """ccfl-station results: reports and exports."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,9 +10,6 @@ from ccfl_station.ui.cli import completion
 from ccfl_station.ui.cli.options import example
 from ccfl_station.ui.cli.query import UNIT_HELP, Query, RunId, query_command, run_command
 from ccfl_station.ui.cli.terminal import print_table, say
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer()
 

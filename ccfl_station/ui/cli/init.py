@@ -1,15 +1,12 @@
 """ccfl-station init"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.terminal import print_json, say
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer()
 

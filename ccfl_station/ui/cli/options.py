@@ -1,13 +1,18 @@
 """Options and exit codes that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ccfl_station.ui.cli import completion
 
 MISMATCH, BAD_INPUT, STATION_ERROR = 1, 2, 3
+
+
+def optional_recipe(about: str) -> Any:
+    return typer.Argument(metavar="[RECIPE]", autocompletion=completion.recipes, help=about)
+
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON alone on standard output.")]
 Db = Annotated[
@@ -20,12 +25,7 @@ RecipeName = Annotated[
     ),
 ]
 OptionalRecipe = Annotated[
-    str | None,
-    typer.Argument(
-        metavar="[RECIPE]",
-        autocompletion=completion.recipes,
-        help="A recipe file or bundled name; inv-4l-12 when simulating.",
-    ),
+    str | None, optional_recipe("A recipe file or bundled name; inv-4l-12 when simulating.")
 ]
 StationPath = Annotated[
     Path | None, typer.Option("--station", metavar="FILE", help="The bench's station file.")

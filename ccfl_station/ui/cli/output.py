@@ -3,17 +3,13 @@
 import csv
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ccfl_station.errors import InputError
 from ccfl_station.ui.cli.terminal import print_json, print_table, say
 from ccfl_station.ui.wording import printable
-
-if TYPE_CHECKING:
-    pass
-
 
 Csv = Annotated[bool, typer.Option("--csv", help="Print CSV alone on standard output.")]
 

@@ -10,8 +10,8 @@ import typer
 
 from ccfl_station.errors import InstrumentError
 from ccfl_station.ui.cli import options
-from ccfl_station.ui.cli.terminal import console, print_json, print_table
-from ccfl_station.ui.wording import limits_text, printable
+from ccfl_station.ui.cli.terminal import console, print_json, print_table, say
+from ccfl_station.ui.wording import limits_text
 
 if TYPE_CHECKING:
     from ccfl_station.sequences.plan import Plan
@@ -84,9 +84,9 @@ def check(
     if json:
         print_json({"product": plan.recipe.product, "valid": True, "loosened": loosened})
         return
-    console().print(printable(f"{recipe} is valid: {plan.recipe.product}, {len(plan.limits)} measurements."))
+    say(f"{recipe} is valid: {plan.recipe.product}, {len(plan.limits)} measurements.")
     if loosened:
-        console().print(f"Looser than the data sheet: {', '.join(loosened)}", style="yellow")
+        say(f"Looser than the data sheet: {', '.join(loosened)}", style="yellow")
 
 
 def _plan(recipe: str, sequence: str, station: Path | None) -> "Plan":
@@ -107,6 +107,4 @@ def _check_supplies(plan: "Plan", station: Path) -> None:
         with contextlib.closing(Hardware(load_station_file(station).file, RealClock())) as hardware:
             check_ratings(plan, hardware, str(station))
     except InstrumentError as error:
-        console(stderr=True).print(
-            printable(f"The supplies' ratings were not checked. {error}"), style="yellow"
-        )
+        say(f"The supplies' ratings were not checked. {error}", stderr=True, style="yellow")

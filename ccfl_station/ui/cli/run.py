@@ -1,15 +1,12 @@
 """ccfl-station run"""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.bench_choice import load_bench, load_product
 from ccfl_station.ui.signals import off_the_main_thread, on_signals
-
-if TYPE_CHECKING:
-    pass
 
 app = typer.Typer()
 

@@ -9,8 +9,7 @@ import typer
 from ccfl_station.errors import InputError
 from ccfl_station.ui.cli import options
 from ccfl_station.ui.cli.options import own_database
-from ccfl_station.ui.cli.terminal import print_json, warn
-from ccfl_station.ui.wording import printable
+from ccfl_station.ui.cli.terminal import print_json, say, warn
 
 app = typer.Typer()
 
@@ -50,7 +49,7 @@ def sync(
         counts = {"new_conflicts": len(done.conflicts), "conflicts": conflicts}
         print_json({"server": remote.name, "sent": done.runs_sent, "backlog": waiting} | counts)
     else:
-        print(printable(f"Runs sent to {remote.name}: {done.runs_sent}. Still waiting: {waiting}."))
+        say(f"Runs sent to {remote.name}: {done.runs_sent}. Still waiting: {waiting}.")
         if conflicts:
             print(f"Open conflicts: {conflicts}. See ccfl-station serials conflicts.")
     raise typer.Exit(options.STATION_ERROR if done.refused else options.MISMATCH if done.conflicts else 0)

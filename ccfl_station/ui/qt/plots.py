@@ -1,6 +1,5 @@
 """Charts in the window's style. pyqtgraph is slow to import, so nothing that start-up needs imports this."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont, QFontMetrics
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from ccfl_station.ui.plot import round_step
 from ccfl_station.ui.qt import theme
 from ccfl_station.ui.qt.language import Words, shown
 from ccfl_station.ui.qt.layout import column, lay_out
@@ -31,8 +31,7 @@ class QuantityAxis(pg.AxisItem):  # type: ignore[misc]
         """The first round step that leaves room between the labels."""
         room = self.style["tickFont"].pixelSize() * (4.6 if self.orientation == "bottom" else 3)
         least = abs(high - low) * room / max(pixels, room) or 1.0
-        decade = 10.0 ** math.floor(math.log10(least))
-        step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= least)
+        step = round_step(least)
         return [(step if self.unit else max(step, 1), 0)]
 
     def tickStrings(self, values: list[float], _scale: float, spacing: float) -> list[str]:
